@@ -1,0 +1,3 @@
+from qwbench.cli.app import main
+
+main()

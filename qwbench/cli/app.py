@@ -1,0 +1,46 @@
+"""The `qwbench` command: its subcommands, and how errors become exit codes."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from qwbench.cli.console import remark
+from qwbench.errors import QwbenchError
+
+_COMMANDS = (
+    "run",
+    "plan",
+    "collect",
+    "cancel",
+    "report",
+    "compare",
+    "merge",
+    "export",
+    "simulate",
+    "pagerank",
+    "graph",
+    "list",
+    "init",
+)
+
+app = typer.Typer(
+    help="Benchmark quantum walks on IBM hardware.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.callback()(lambda: None)
+for _name in _COMMANDS:
+    if find_spec(f"qwbench.cli.{_name}"):
+        app.command(_name)(import_module(f"qwbench.cli.{_name}").command)
+
+
+def main() -> None:
+    try:
+        app(prog_name="qwbench")
+    except QwbenchError as error:
+        remark(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_graphs():
+    """The folder of real graph files, which is no part of the project."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "graphs"
+    if not folder.is_dir():
+        pytest.skip("the real graph files in ../shared/graphs are absent")
+    return folder

@@ -38,9 +38,9 @@ for _name in _COMMANDS:
         app.command(_name)(import_module(f"qwbench.cli.{_name}").command)
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     try:
-        app(prog_name="qwbench")
+        app(arguments, prog_name="qwbench")
     except QwbenchError as error:
         remark(f"error: {error}")
         sys.exit(2)

@@ -1,0 +1,16 @@
+"""A name -> a device with its calibration: fake, custom or any Qiskit backend. Qiskit is imported on demand."""
+
+from qwbench.devices.backend import device_from_backend
+from qwbench.devices.custom import CustomDevice, custom_device
+from qwbench.devices.device import Device, GateCalibration
+from qwbench.devices.fake import fake_device, fake_device_names
+
+__all__ = [
+    "CustomDevice",
+    "Device",
+    "GateCalibration",
+    "custom_device",
+    "device_from_backend",
+    "fake_device",
+    "fake_device_names",
+]

@@ -1,0 +1,83 @@
+"""The snapshot of any Qiskit `BackendV2`."""
+
+import math
+from itertools import permutations
+from typing import TYPE_CHECKING, Any
+
+from qwbench.devices.device import MOST_COUPLERS, MOST_QUBITS, TIMING_CONSTRAINTS, Device, GateCalibration, Kind, Sites
+from qwbench.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from qiskit.providers import BackendV2
+    from qiskit.transpiler import Target
+
+
+def device_from_backend(backend: "BackendV2", kind: Kind = "backend") -> Device:
+    """Keeps the standard instructions on one or two qubits that take any angle. Runs nothing on the backend."""
+    from qiskit.providers import BackendV2
+
+    if not isinstance(backend, BackendV2):
+        raise InputError(f"a {type(backend).__name__} is no device. Give a device's name or a Qiskit BackendV2.")
+    target = backend.target
+    qubits = target.num_qubits
+    if not qubits:
+        raise InputError(
+            f"the backend {backend.name} does not say how many qubits it has. Set its Target's num_qubits."
+        )
+    if qubits > MOST_QUBITS:
+        raise LimitError(f"the backend {backend.name} has {qubits:,} qubits, and the limit is {MOST_QUBITS:,}.")
+    coherence = target.qubit_properties or [None] * qubits
+    calibrated_at = getattr(_ibm_record(backend, "properties"), "last_update_date", None)
+    coordinates = getattr(_ibm_record(backend, "configuration"), "coords", None) or []
+    return Device(
+        name=backend.name,
+        kind=kind,
+        qubits=qubits,
+        instructions={name: _sites(target, name) for name in _usable_names(target)},
+        t1=tuple(_known(getattr(qubit, "t1", None)) for qubit in coherence),
+        t2=tuple(_known(getattr(qubit, "t2", None)) for qubit in coherence),
+        calibrated_at=calibrated_at and calibrated_at.isoformat(),
+        dt=target.dt,
+        timing_constraints={key: getattr(target, key) for key in TIMING_CONSTRAINTS},
+        coordinates=tuple((x, y) for x, y in coordinates) if len(coordinates) == qubits else None,
+    )
+
+
+def _ibm_record(backend: "BackendV2", method: str) -> Any:
+    """IBM's backends tell more than `BackendV2` asks of them."""
+    return getattr(backend, method)() if callable(getattr(backend, method, None)) else None
+
+
+def _usable_names(target: "Target") -> list[str]:
+    from qiskit.circuit import ParameterExpression
+    from qiskit.circuit.library import get_standard_gate_name_mapping
+
+    standard = get_standard_gate_name_mapping()
+    return [
+        name
+        for name in target.operation_names
+        if name in standard
+        and standard[name].num_qubits in (1, 2)
+        and not target.gate_has_angle_bounds(name)
+        and all(isinstance(angle, ParameterExpression) for angle in target.operation_from_name(name).params)
+    ]
+
+
+def _sites(target: "Target", name: str) -> Sites:
+    listed = target[name]
+    if None in listed:  # It exists on all qubits alike.
+        width = target.operation_from_name(name).num_qubits
+        if math.perm(target.num_qubits, width) > 2 * MOST_COUPLERS:
+            raise LimitError(
+                f"the backend couples all pairs of {target.num_qubits:,} qubits, and the limit is "
+                f"{MOST_COUPLERS:,} couplers. Give it fewer qubits or a coupling map."
+            )
+        listed = dict.fromkeys(permutations(range(target.num_qubits), width), listed[None])
+    return {
+        tuple(qubits): GateCalibration(_known(known.error), _known(known.duration)) if known else GateCalibration()
+        for qubits, known in listed.items()
+    }
+
+
+def _known(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,137 @@
+"""Devices that a suite describes in a `[custom_devices.NAME]` table."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictBool
+
+from qwbench.devices.basis import VIRTUAL_GATES, check_basis
+from qwbench.devices.coupling import Coupling, parse_coupling
+from qwbench.devices.device import Device, GateCalibration, Sites
+from qwbench.errors import InputError, located
+
+T = TypeVar("T")
+_PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "\N{MICRO SIGN}s": 1e6, "\N{GREEK SMALL LETTER MU}s": 1e6, "ns": 1e9}
+_TIME = re.compile(r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*(\w+)\s*", re.IGNORECASE)
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _errors(given: Any) -> list[float]:
+    for value in _listed(given):
+        if not _is_number(value) or not 0 <= value <= 1:
+            raise InputError(f"{value!r} is no error rate. Give a number from 0 to 1, such as 0.01 for 1%.")
+    return _listed(given)
+
+
+def _seconds(value: Any) -> float:
+    """A bare number of 1 or more is more likely meant in ns or us than in seconds, so it must name its unit."""
+    if _is_number(value) and 1 <= value < math.inf:
+        raise InputError(f'{value} has no unit. Write "{value} ns", "{value} us", "{value} ms" or "{value} s".')
+    written = _TIME.fullmatch(value) if isinstance(value, str) else None
+    seconds = float(written[1]) / _PER_SECOND[written[2]] if written and written[2] in _PER_SECOND else value
+    if not _is_number(seconds) or not 0 <= seconds < math.inf:
+        raise InputError(f'{value!r} is no time. Give seconds, such as 3e-8, or a unit, such as "30 ns" or "80 us".')
+    return seconds
+
+
+def _times(given: Any) -> list[float]:
+    return [_seconds(value) for value in _listed(given)]
+
+
+def _coherence_times(given: Any) -> list[float]:
+    if 0 in (times := _times(given)):
+        raise InputError("a coherence time cannot be 0. Leave the key out for qubits that do not decay.")
+    return times
+
+
+def _coupling_map(given: Any) -> Any:
+    if isinstance(given, str):
+        return given
+    for pair in _listed(given):
+        if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(type(qubit) is int for qubit in pair)):
+            raise InputError(f'{pair!r} is no pair of qubits. Write a shape such as "line:5", or [[0, 1], [1, 2]].')
+    return given
+
+
+_Errors = Annotated[tuple[float, ...], BeforeValidator(_errors)]
+_Times = Annotated[tuple[float, ...], BeforeValidator(_times)]
+_CoherenceTimes = Annotated[tuple[float, ...], BeforeValidator(_coherence_times)]
+
+
+class CustomDevice(BaseModel):
+    """Each error and time is one value for all, or a list: one a qubit, or for two-qubit gates one a coupler."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    coupling_map: Annotated[str | tuple[tuple[int, int], ...], BeforeValidator(_coupling_map)]
+    one_way: StrictBool = False
+    basis_gates: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ("rz", "sx", "x", "cx")
+    one_qubit_error: _Errors = (0.0,)
+    two_qubit_error: _Errors = (0.0,)
+    readout_error: _Errors = (0.0,)
+    one_qubit_duration: _Times | None = None
+    two_qubit_duration: _Times | None = None
+    readout_duration: _Times | None = None
+    t1: _CoherenceTimes | None = None
+    t2: _CoherenceTimes | None = None
+
+
+def custom_device(name: str, table: CustomDevice) -> Device:
+    with located("coupling_map"):
+        coupling = parse_coupling(table.coupling_map)
+    with located("basis_gates"):
+        widths = check_basis(table.basis_gates)
+    t1, t2 = _coherence(table, coupling.qubits)
+    qubits = [(qubit,) for qubit in range(coupling.qubits)]
+    by_width = {1: _sites(table, "one_qubit", qubits, "qubits"), 2: _coupler_sites(table, coupling)}
+    virtual = dict.fromkeys(qubits, GateCalibration(0.0, 0.0))
+    instructions = {gate: virtual if gate in VIRTUAL_GATES else by_width[width] for gate, width in widths.items()}
+    instructions["measure"] = _sites(table, "readout", qubits, "qubits")
+    instructions["delay"] = dict.fromkeys(qubits, GateCalibration())
+    return Device(name, "custom", coupling.qubits, instructions, t1, t2, coordinates=coupling.coordinates)
+
+
+def _spread(key: str, values: Sequence[T] | None, count: int, things: str) -> tuple[T | None, ...]:
+    if values is None:
+        return (None,) * count
+    if len(values) not in (1, count):
+        raise InputError(f"{key}: {len(values)} values are given for {count} {things}. Give one for all, or {count}.")
+    return tuple(values) * (count // len(values))
+
+
+def _sites(table: CustomDevice, prefix: str, sites: Sequence[tuple[int, ...]], things: str) -> Sites:
+    errors, durations = (
+        _spread(key, getattr(table, key), len(sites), things) for key in (f"{prefix}_error", f"{prefix}_duration")
+    )
+    return dict(zip(sites, map(GateCalibration, errors, durations), strict=True))
+
+
+def _coupler_sites(table: CustomDevice, coupling: Coupling) -> Sites:
+    listed = _sites(table, "two_qubit", coupling.pairs, "couplers")
+    backwards = {} if table.one_way else {pair[::-1]: calibration for pair, calibration in listed.items()}
+    return {**backwards, **listed}
+
+
+def _coherence(table: CustomDevice, qubits: int) -> tuple[tuple[float | None, ...], tuple[float | None, ...]]:
+    t1, t2 = _spread("t1", table.t1, qubits, "qubits"), _spread("t2", table.t2, qubits, "qubits")
+    for qubit, (decay, dephasing) in enumerate(zip(t1, t2, strict=True)):
+        if decay and dephasing and dephasing > 2 * decay * (1 + 1e-12):
+            raise InputError(
+                f"t2: qubit {qubit} has T2 = {dephasing:g} s, and no qubit's T2 exceeds twice its T1 of {decay:g} s. "
+                "Lower t2 or raise t1."
+            )
+    if (table.t1 or table.t2) and not (table.one_qubit_duration or table.two_qubit_duration):
+        raise InputError(
+            "t1 and t2 act only while gates take time, and no gate has a duration. "
+            'Add one_qubit_duration and two_qubit_duration, such as "30 ns".'
+        )
+    return t1, t2

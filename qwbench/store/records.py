@@ -1,0 +1,75 @@
+"""What a run folder holds, as values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Literal
+
+from qwbench.analysis.scores import Analysis, Scores
+from qwbench.compilers.compilation import Costs
+from qwbench.suite.case import Case
+from qwbench.walks.outcomes import Distribution
+
+Status = Literal["ok", "skipped", "failed", "pending"]
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+@dataclass(frozen=True)
+class Launch:
+    """One start of a suite in a folder."""
+
+    name: str
+    suite: str
+    """The text of the suite file."""
+    command: str
+    """A shell command that repeats it."""
+    started_at: str
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The part of the device that a compiled circuit uses."""
+
+    qubits: tuple[int, ...] = ()
+    measured: tuple[int, ...] = ()
+    """The qubit of each classical bit."""
+    couplers: tuple[tuple[int, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one case. Its circuit and its counts are large, and are fetched from the store one at a time."""
+
+    case: Case
+    status: Status
+    message: str = ""
+    verified: bool | None = None
+    chosen: str = ""
+    costs: Costs = field(default_factory=Costs)
+    footprint: Footprint | None = None
+    """None where there is no compiled circuit."""
+    snapshot: str = ""
+    """The fingerprint of the device and calibration that the circuit was compiled for."""
+    versions: Mapping[str, str] = field(default_factory=dict)
+    """Of Python and the libraries that computed it."""
+    ideal: Distribution | None = None
+    """Over vertices."""
+    analysis: Analysis | None = None
+    engine: str = ""
+    """What produced the counts: "pauli", "aer" or "ibm"."""
+    job_id: str = ""
+    fidelity_predicted: float | None = None
+    """For a hardware case, the raw fidelity that the simulator expects from the same snapshot."""
+    finished_at: str = ""
+
+    @property
+    def scores(self) -> Scores:
+        return self.analysis.scores if self.analysis else Scores()
+
+    @property
+    def remarks(self) -> str:
+        """The `message` column: what the case and its scoring have to say."""
+        return " ".join(filter(None, (self.message, self.analysis.message if self.analysis else "")))

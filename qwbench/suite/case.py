@@ -1,0 +1,67 @@
+"""What a suite asks for, as plain values that a run folder can hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from qwbench.walks.outcomes import Encoding
+
+IBM_PREFIX = "ibm:"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One walk, step count, construction, strategy, device, compiler and seed."""
+
+    case_id: str
+    walk_id: str
+    steps: int
+    construction: str
+    strategy: str
+    device: str
+    compiler: str
+    seed: int
+    shots: int
+    noise: str = "standard"
+    engine: str = "auto"
+    mirror: bool | None = None
+    """None: where the ideal distribution is too flat for fidelity to tell anything."""
+
+    @property
+    def on_hardware(self) -> bool:
+        return self.device.startswith(IBM_PREFIX)
+
+
+@dataclass(frozen=True)
+class WalkSummary:
+    """What tables and reports say about a walk, without its graph."""
+
+    walk_id: str
+    """The hash of the walk's content. Two walks may share a name, but not this."""
+    name: str
+    model: str
+    """ "coined", "szegedy", "pagerank", or "qasm" for a user's circuit."""
+    graph: str
+    sides: tuple[int, ...]
+    """Those of the encoding: one for each axis of a torus, and else the number of vertices alone."""
+    coin: str = ""
+    family: str | None = None
+    family_sides: tuple[int, ...] = ()
+    """The numbers in the family's name: (4, 6) for `grid:4x6`."""
+    labels: tuple[str, ...] | None = None
+    """None where each vertex is labelled by its number."""
+    reading: str = ""
+    """How the graph's file was read."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """The keys that the suite gave for this walk, such as `coin_state`, with their values."""
+    classical_rank: tuple[float, ...] | None = None
+
+    @property
+    def encoding(self) -> Encoding:
+        return Encoding(self.sides)
+
+    @property
+    def vertices(self) -> int:
+        return self.encoding.vertices
+
+    def label(self, vertex: int) -> str:
+        return str(vertex) if self.labels is None else self.labels[vertex]

@@ -1,12 +1,14 @@
 """The record of IBM jobs. A job is written down before it is sent, so that none can be lost or sent twice."""
 
 import json
-import sqlite3
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-JOBS_SCHEMA = "CREATE TABLE IF NOT EXISTS jobs (tag TEXT PRIMARY KEY, record TEXT NOT NULL)"
+if TYPE_CHECKING:
+    from qwbench.store.reader import Reader
+    from qwbench.store.writer import Store
+
+SCHEMA = "CREATE TABLE jobs (tag TEXT PRIMARY KEY, record TEXT NOT NULL);"
 
 JobState = Literal["intended", "withdrawn", "queued", "running", "done", "failed", "cancelled"]
 """`intended`: about to be sent, or sent with no answer. `withdrawn`: IBM does not have it, and its cases are free."""
@@ -46,8 +48,6 @@ class Job:
     cases: tuple[JobCase, ...]
     calibrated: tuple[int, ...]
     """The qubits that the job's last two circuits prepare in 0 and in 1."""
-    attempt: int
-    """How many jobs with one of these cases had failed or been cancelled before."""
     dynamical_decoupling: str
     twirling: bool
     estimated_seconds: int
@@ -77,23 +77,32 @@ class Job:
         return frozenset(case.case_id for case in self.cases)
 
 
-def read_jobs(connection: sqlite3.Connection) -> list[Job]:
+def read_jobs(reader: "Reader") -> list[Job]:
     """In the order of their submission."""
-    jobs = [_decode(row[0]) for row in connection.execute("SELECT record FROM jobs")]
-    return sorted(jobs, key=lambda job: (job.submitted_at, job.tag))
+    jobs = [_decode(record) for (record,) in reader.rows("SELECT record FROM jobs ORDER BY rowid")]
+    return sorted(jobs, key=lambda job: job.submitted_at)
 
 
-def write_job(connection: sqlite3.Connection, job: Job) -> None:
-    """Add or replace the record. The caller commits."""
-    connection.execute("INSERT OR REPLACE INTO jobs VALUES (?, ?)", (job.tag, json.dumps(asdict(job))))
+def held_cases(reader: "Reader") -> set[str]:
+    """The cases of jobs that may yet run. Their stored circuits must stay as they were sent."""
+    return {case_id for job in read_jobs(reader) if job.is_open for case_id in job.case_ids}
 
 
-def merge_jobs(connection: sqlite3.Connection, jobs: Iterable[Job]) -> None:
-    """Add the jobs of another folder. Of two records of one job, the more advanced stays. The caller commits."""
-    known = {job.tag: _PROGRESS[job.state] for job in read_jobs(connection)}
-    for job in jobs:
+def save_job(store: "Store", job: Job) -> Job:
+    with store.transaction() as connection:
+        connection.execute(
+            "INSERT INTO jobs VALUES (?, ?) ON CONFLICT DO UPDATE SET record = excluded.record",
+            (job.tag, json.dumps(asdict(job))),
+        )
+    return job
+
+
+def merge_jobs(source: "Reader", store: "Store") -> None:
+    """Add the jobs of another folder. Of two records of one job, the more advanced stays."""
+    known = {job.tag: _PROGRESS[job.state] for job in read_jobs(store)}
+    for job in read_jobs(source):
         if _PROGRESS[job.state] > known.get(job.tag, -1):
-            write_job(connection, job)
+            save_job(store, job)
 
 
 def _decode(record: str) -> Job:

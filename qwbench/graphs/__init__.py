@@ -1,0 +1,7 @@
+"""Graph families, graph files and the one `Graph` type."""
+
+from qwbench.graphs.families import FAMILIES
+from qwbench.graphs.graph import Graph
+from qwbench.graphs.load import graph_from_edges, load_graph
+
+__all__ = ["FAMILIES", "Graph", "graph_from_edges", "load_graph"]

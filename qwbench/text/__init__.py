@@ -1,0 +1,17 @@
+"""Users' text: read as it was saved, and written so that it stays text."""
+
+from qwbench.text.decoding import Decoded, decode, read_text
+from qwbench.text.escaping import csv_cell, from_csv_cell, latex_text, markdown_text, quoted
+from qwbench.text.files import read_bytes
+
+__all__ = [
+    "Decoded",
+    "csv_cell",
+    "decode",
+    "from_csv_cell",
+    "latex_text",
+    "markdown_text",
+    "quoted",
+    "read_bytes",
+    "read_text",
+]

@@ -1,0 +1,74 @@
+"""Reading a file's bytes within a size limit, which also holds after decompression."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+
+from qwbench.errors import InputError, LimitError
+
+_CHUNK_BYTES = 1 << 22
+_MOST_LAYERS = 2  # A browser may compress a compressed download once more.
+_COMPRESSIONS: dict[tuple[bytes, ...], Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    (b"\x1f\x8b",): lambda stream: gzip.GzipFile(fileobj=stream),
+    tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): bz2.BZ2File,
+    (b"\xfd7zXZ\x00",): lzma.LZMAFile,
+}
+
+
+def read_bytes(path: str | Path, most: int) -> bytes:
+    """The content of a file, unpacked if its first bytes say gzip, bzip2 or xz. Errors do not name the file."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Name a file in it.")
+        size = path.stat().st_size
+        check_size(size, most)
+        with path.open("rb") as file:
+            data = file.read() if size else read_at_most(file, most)  # A pipe has no size.
+    except FileNotFoundError:
+        raise InputError(f"no such file. {_nearest_file(path)}") from None
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', None) or error}). Check the path.") from None
+    return _unpacked(data, most)
+
+
+def check_size(size: int, most: int, what: str = "the file") -> None:
+    if size > most:
+        raise LimitError(f"{what} is larger than the limit of {most >> 20} MiB. Use a smaller file.")
+
+
+def read_at_most(stream: io.BufferedIOBase, most: int, what: str = "the file") -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK_BYTES):
+        content.write(chunk)
+        check_size(content.tell(), most, what)
+    return content.getvalue()
+
+
+def _unpacked(data: bytes, most: int) -> bytes:
+    layers = 0
+    while opener := next((opener for magic, opener in _COMPRESSIONS.items() if data.startswith(magic)), None):
+        layers += 1
+        if layers > _MOST_LAYERS:
+            raise LimitError(f"the file is compressed more than {_MOST_LAYERS} times over. Unpack it first.")
+        try:
+            data = read_at_most(opener(io.BytesIO(data)), most, "unpacked, the file")
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"the compressed file is damaged or cut short ({error}). Copy it again.") from None
+    return data
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        names = [entry.name for entry in path.parent.iterdir()]
+    except OSError:
+        names = []
+    nearest = get_close_matches(path.name, names, n=1, cutoff=0.7)
+    return f'Did you mean "{nearest[0]}"?' if nearest else "Check the path."

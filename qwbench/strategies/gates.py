@@ -1,0 +1,147 @@
+"""Multi-controlled gates: as constructions write them, and as strategies read them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Instruction
+from qiskit.circuit.annotated_operation import ControlModifier, InverseModifier
+from qiskit.circuit.library import CXGate, PhaseGate, SwapGate, UGate, XGate
+from qiskit.quantum_info import Operator
+
+from qwbench.errors import InputError
+
+Matrix = NDArray[np.complex128]
+
+
+class Control(NamedTuple):
+    qubit: int
+    value: bool
+    """The gate acts where the qubit holds this value."""
+
+
+class Plain(NamedTuple):
+    """An instruction that needs no strategy."""
+
+    operation: Instruction
+    qubits: tuple[int, ...]
+    clbits: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Controlled:
+    matrix: Matrix
+    controls: tuple[Control, ...]
+    target: int
+
+
+class MultiControlled(Gate):
+    """Unlike Qiskit's `ControlledGate` it synthesises nothing when it is made, so that it is quick at any width."""
+
+    def __init__(self, base: Gate, controls: int, state: int) -> None:
+        super().__init__("multi_controlled", controls + 1, [], label=base.name)
+        self.base_gate = base
+        self.num_ctrl_qubits = controls
+        self.ctrl_state = state
+
+    def _define(self) -> None:
+        self.definition = QuantumCircuit(self.num_qubits)
+        control = ControlModifier(self.num_ctrl_qubits, self.ctrl_state)
+        self.definition.append(AnnotatedOperation(self.base_gate, control), range(self.num_qubits))
+
+    def inverse(self, annotated: bool = False) -> "MultiControlled":
+        return MultiControlled(self.base_gate.inverse(), self.num_ctrl_qubits, self.ctrl_state)
+
+
+def controlled(gate: Gate, controls: int, state: int | None = None) -> Gate:
+    """A one-qubit gate with controls, left for the strategy. Its qubits are the controls, then the target.
+
+    It acts where control i holds bit i of `state`, by default where all hold 1.
+    """
+    if gate.num_qubits != 1:
+        raise InputError(f'"{gate.name}" acts on {gate.num_qubits} qubits. Control a one-qubit gate.')
+    if state is None:
+        state = 2**controls - 1
+    if not 0 <= state < 2**controls:
+        raise InputError(f"{controls} controls cannot hold the state {state}. Give one from 0 to {2**controls - 1}.")
+    if controls == 1 and state == 1 and isinstance(gate, XGate):
+        return CXGate()
+    return MultiControlled(gate, controls, state) if controls else gate
+
+
+def flatten(circuit: QuantumCircuit) -> Iterator[Plain | Controlled]:
+    """The circuit, up to a global phase, as gates on one or two qubits and controlled one-qubit gates."""
+    return _flatten(circuit, range(circuit.num_qubits), range(circuit.num_clbits), ())
+
+
+def has_multi_controlled(circuit: QuantumCircuit) -> bool:
+    return any(isinstance(gate, Controlled) and len(gate.controls) > 1 for gate in flatten(circuit))
+
+
+def _flatten(
+    circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[int], controls: tuple[Control, ...]
+) -> Iterator[Plain | Controlled]:
+    if controls and circuit.global_phase:
+        yield phase_where(float(circuit.global_phase), controls)
+    wire = dict(zip((*circuit.qubits, *circuit.clbits), (*qubits, *clbits), strict=True))
+    for instruction in circuit.data:
+        on = tuple(wire[qubit] for qubit in instruction.qubits)
+        if not controls and len(on) <= 2 and instruction.is_standard_gate():
+            yield Plain(instruction.operation, on)
+        else:
+            yield from _expand(instruction.operation, on, tuple(wire[bit] for bit in instruction.clbits), controls)
+
+
+def _expand(
+    operation: Instruction, qubits: tuple[int, ...], clbits: tuple[int, ...], controls: tuple[Control, ...]
+) -> Iterator[Plain | Controlled]:
+    if isinstance(operation, MultiControlled | ControlledGate):
+        count = operation.num_ctrl_qubits
+        controls += _controls(qubits[:count], operation.ctrl_state)
+        base = operation.base_gate
+        if isinstance(base, UGate) and len(operation.params) == 4:
+            # CU keeps a phase that its base gate lacks.
+            yield phase_where(float(operation.params[3]), controls)
+            base = UGate(*operation.params[:3])
+        yield from _expand(base, qubits[count:], (), controls)
+    elif isinstance(operation, AnnotatedOperation):
+        yield from _expand_annotated(operation, qubits, controls)
+    elif isinstance(operation, Gate) and len(qubits) == 1 and controls:
+        yield Controlled(Operator(operation).data, controls, qubits[0])
+    elif isinstance(operation, SwapGate) and controls:
+        yield Plain(CXGate(), qubits)
+        yield Controlled(XGate().to_matrix(), (*controls, Control(qubits[1], True)), qubits[0])
+        yield Plain(CXGate(), qubits)
+    elif operation.definition is None:
+        yield Plain(operation, qubits, clbits)
+    else:
+        yield from _flatten(operation.definition, qubits, clbits, controls)
+
+
+def _expand_annotated(
+    operation: AnnotatedOperation, qubits: tuple[int, ...], controls: tuple[Control, ...]
+) -> Iterator[Plain | Controlled]:
+    """Controls commute with inverses and powers, so that those go on the base gate."""
+    base = operation.base_op
+    for modifier in reversed(operation.modifiers):
+        if isinstance(modifier, ControlModifier):
+            controls += _controls(qubits[: modifier.num_ctrl_qubits], modifier.ctrl_state)
+            qubits = qubits[modifier.num_ctrl_qubits :]
+    for modifier in operation.modifiers:
+        if not isinstance(modifier, ControlModifier):
+            base = base.inverse() if isinstance(modifier, InverseModifier) else base.power(modifier.power)
+    return _expand(base, qubits, (), controls)
+
+
+def _controls(qubits: Sequence[int], state: int) -> tuple[Control, ...]:
+    return tuple(Control(qubit, bool(state >> bit & 1)) for bit, qubit in enumerate(qubits))
+
+
+def phase_where(angle: float, controls: Sequence[Control]) -> Controlled:
+    """The phase exp(i angle) on the states where all the controls hold."""
+    *others, last = controls
+    matrix = PhaseGate(angle).to_matrix()
+    return Controlled(matrix if last.value else matrix[::-1, ::-1], tuple(others), last.qubit)

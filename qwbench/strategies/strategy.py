@@ -1,0 +1,117 @@
+"""The strategies by name, and lowering a circuit with one."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import islice
+from typing import TypeVar
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Qubit
+
+from qwbench.errors import InputError, LimitError, unknown_name
+from qwbench.registry import Registry
+from qwbench.strategies.chains import shared_chain, toffoli_chain
+from qwbench.strategies.gates import Controlled, Plain, flatten
+from qwbench.strategies.syntheses import Template, cheapest_borrowing, plugin, plugin_names, substituting
+
+UNUSED = "unused"
+"""The strategy of a case whose circuit has no multi-controlled gate."""
+
+MOST_GATES = 2_000_000
+
+_Gate = TypeVar("_Gate")
+
+
+@dataclass(frozen=True)
+class Strategy:
+    summary: str
+    lower: Callable[[Sequence[Plain | Controlled], int], Iterable[Plain]]
+    """From the gates of a circuit and its width. Qubits past the width are ancillas, which start and end in 0."""
+
+
+STRATEGIES: Registry[Strategy] = Registry("strategy")
+STRATEGIES.register(
+    "n-ancilla", Strategy("Relative-phase Toffolis on up to k-1 clean ancillas, shared along a cascade", shared_chain)
+)
+STRATEGIES.register(
+    "one-ancilla", Strategy("One clean ancilla, then conditionally clean ones", partial(shared_chain, ancillas=1))
+)
+STRATEGIES.register(
+    "no-ancilla", Strategy("No extra qubit: borrows idle ones in any state", substituting(cheapest_borrowing))
+)
+STRATEGIES.register("toffoli-chain", Strategy("The baseline: full Toffolis on k-1 clean ancillas", toffoli_chain))
+
+
+def register_strategy(
+    name: str, synthesize: Callable[[int], QuantumCircuit], *, summary: str = "A user's strategy", borrows: bool = False
+) -> None:
+    """Add a strategy. Gates other than X, and open controls, are reduced to the gate that it gives.
+
+    `synthesize(k)` returns an X with k >= 3 controls: its qubits are the controls, the target, then any ancillas, as
+    in Qiskit's `synth_mcx_*` functions. Ancillas start and end in 0; with `borrows` they may start in any state.
+    """
+    if name in (UNUSED, "auto") or name.startswith(("hybrid:", "qiskit:")):
+        raise InputError(f'the strategy name "{name}" is reserved. Choose another name.')
+
+    def template(controls: int, idle: int) -> Template:
+        circuit = synthesize(controls)
+        if not isinstance(circuit, QuantumCircuit) or circuit.num_qubits <= controls or circuit.num_clbits:
+            raise InputError(
+                f'the strategy "{name}" gave no gate for {controls} controls. '
+                f"Return a QuantumCircuit of at least {controls + 1} qubits and no classical bits."
+            )
+        return Template.of(circuit, borrows=borrows)
+
+    STRATEGIES.register(name, Strategy(summary, substituting(template)))
+
+
+def strategy_names() -> list[str]:
+    """Every registered strategy, every plugin of Qiskit, and two examples of hybrid:K."""
+    return [*STRATEGIES, "hybrid:2", "hybrid:3", *(f"qiskit:{name}" for name in plugin_names())]
+
+
+def find_strategy(name: str) -> Strategy:
+    if name in STRATEGIES:
+        return STRATEGIES[name]
+    family, _, argument = name.partition(":")
+    if family == "hybrid":
+        if not re.fullmatch("0|[1-9][0-9]{0,5}", argument):
+            raise InputError(f'"{name}" gives no number of ancillas. Write a whole number, as in "hybrid:2".')
+        if argument == "0":
+            return STRATEGIES["no-ancilla"]
+        summary = f"Shared ANDs on up to {argument} clean ancillas, then conditionally clean ones"
+        return Strategy(summary, partial(shared_chain, ancillas=int(argument)))
+    if family == "qiskit" and argument in plugin_names():
+        return _plugin_strategy(argument)
+    raise unknown_name("strategy", name, strategy_names())
+
+
+@cache
+def _plugin_strategy(name: str) -> Strategy:
+    return Strategy(f"Qiskit's MCX plugin {name}", substituting(plugin(name)))
+
+
+def lower(circuit: QuantumCircuit, strategy: str) -> QuantumCircuit:
+    """The same circuit up to a global phase, in Toffolis and gates on one or two qubits. Ancillas come last.
+
+    Only qiskit:default leaves wider gates, for the transpiler.
+    """
+    chosen = find_strategy("no-ancilla" if strategy == UNUSED else strategy)
+    gates = _within_limit(chosen.lower(_within_limit(flatten(circuit)), circuit.num_qubits))
+    width = max((qubit + 1 for gate in gates for qubit in gate.qubits), default=0)
+    lowered = circuit.copy_empty_like()
+    lowered.add_bits([Qubit() for _ in range(circuit.num_qubits, width)])
+    qubits, clbits = list(lowered.qubits), list(lowered.clbits)
+    for operation, on, into in gates:
+        # The wires are right by construction, and `append` takes five times as long to check them.
+        lowered._append(CircuitInstruction(operation, [qubits[q] for q in on], [clbits[c] for c in into]))
+    return lowered
+
+
+def _within_limit(gates: Iterable[_Gate]) -> list[_Gate]:
+    listed = list(islice(gates, MOST_GATES + 1))
+    if len(listed) > MOST_GATES:
+        raise LimitError(f"the circuit has over {MOST_GATES:,} gates. Take fewer steps, or a strategy with ancillas.")
+    return listed

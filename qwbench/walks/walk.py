@@ -1,0 +1,140 @@
+"""What a walk is. `define_walk` makes one from a user's keys."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qwbench.errors import LimitError
+from qwbench.graphs import Graph
+from qwbench.walks.amplitudes import Matrix, Vector
+from qwbench.walks.arcs import Arcs
+from qwbench.walks.chain import Chain, Floats, Indices, check_dense
+from qwbench.walks.coins import COINS, nearest_unitary, tensor_power
+from qwbench.walks.lattices import LATTICES, Move
+from qwbench.walks.limits import MOST_AMPLITUDES
+from qwbench.walks.outcomes import Encoding
+
+ARCS = "arcs"
+MOVING = "moving"
+FLIP_FLOP = "flip-flop"
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """A model on a graph, with every default filled in."""
+
+    graph: Graph
+    model: str
+    start: int | None
+    """A vertex number, or None for all vertices alike."""
+    marked: tuple[int, ...] = ()
+    damping: float = 1.0
+    space: str = ARCS
+    """Where a coined walk's state lives: on a regular family's vertices and sides, or on arcs."""
+    shift: str = FLIP_FLOP
+    coin_name: str = ""
+    custom_coin: Matrix = ()
+    coin_state: str | int | Vector = "uniform"
+    """A name, one side, or amplitudes of any norm."""
+
+    @property
+    def coin_sides(self) -> int:
+        """On arcs, the most that a vertex has."""
+        if self.space == ARCS:
+            return int(self.arcs.degrees.max())
+        return LATTICES[self.space].coin_sides(self.graph.sides)
+
+    @property
+    def encoding(self) -> Encoding:
+        has_axes = self.space in ("torus", "diagonal-torus")
+        return Encoding(tuple(self.graph.sides) if has_axes else (self.graph.vertices,))
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return Arcs.from_adjacency(self.graph.adjacency())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of what was asked, the same on every machine and in every release."""
+        state = _spell(self.coin_state) if isinstance(self.coin_state, tuple) else self.coin_state
+        coin = [_spell(row) for row in self.custom_coin] or self.coin_name
+        keys = [self.model, self.space, self.shift, coin, state, self.start, self.marked, float(self.damping).hex()]
+        return hashlib.sha256(json.dumps([self.graph.fingerprint, *keys]).encode()).hexdigest()
+
+    def chain(self) -> Chain:
+        """The classical walk on the graph, with damping."""
+        if self.graph.family == "complete":
+            return Chain.complete(self.graph.vertices)
+        return Chain.from_adjacency(self.graph.adjacency(), self.damping)
+
+    def transitions(self) -> Floats:
+        """The dense row-stochastic matrix. On arcs, the Grover coin reflects about the square roots of its rows."""
+        check_dense(self.graph.vertices)
+        if self.model == "coined" and self.space == ARCS:
+            return self.arcs.matrix(self.arcs.shares).toarray()
+        return self.chain().dense()
+
+    def start_distribution(self) -> Floats:
+        if self.start is None:
+            return np.full(self.graph.vertices, 1 / self.graph.vertices)
+        probabilities = np.zeros(self.graph.vertices)
+        probabilities[self.start] = 1
+        return probabilities
+
+    def neighbours(self, vertex: int) -> tuple[int, ...]:
+        """The far end of each side of a vertex."""
+        if self.space == ARCS:
+            return tuple(self.arcs.heads[self.arcs.of(vertex)].tolist())
+        return tuple(int(np.ravel(self.move(np.array([vertex]), side)[0])[0]) for side in range(self.coin_sides))
+
+    def move(self, vertices: Indices, side: int) -> Move:
+        """On a regular family, where the shift takes the walkers whose coins show `side`, and the new sides."""
+        lattice = LATTICES[self.space]
+        arrivals, sides = lattice.move(self.graph.sides, vertices, side)
+        if lattice.reversal and self.shift == FLIP_FLOP:
+            return arrivals, sides ^ lattice.reversal(self.graph.sides)
+        return arrivals, sides
+
+    def coin_matrix(self, vertex: int | None = None) -> NDArray[np.complex128]:
+        """The coin, without the sign of a search. On arcs it is that of `vertex`, by default the start."""
+        if self.custom_coin:
+            return nearest_unitary(self.custom_coin).astype(np.complex128)
+        sides = self._sides_at(vertex)
+        if sides**2 > MOST_AMPLITUDES:
+            raise LimitError(f"the matrix of a coin with {sides:,} sides is too large. Use a graph of lower degree.")
+        if self.coin_name == "grover" and self.space == ARCS:
+            axis = self._even_state(vertex)
+            return (2 * np.outer(axis, axis) - np.eye(sides)).astype(np.complex128)
+        return COINS[self.coin_name].matrix(sides).astype(np.complex128)
+
+    def coin_vector(self, vertex: int | None = None) -> NDArray[np.complex128]:
+        """The state that the coin starts in. On arcs it is that of `vertex`, by default the start."""
+        if isinstance(self.coin_state, tuple):
+            amplitudes = np.array(self.coin_state, dtype=np.complex128)
+            amplitudes /= np.abs(amplitudes).max()
+            return amplitudes / np.linalg.norm(amplitudes)
+        if isinstance(self.coin_state, int):
+            return np.eye(1, self._sides_at(vertex), self.coin_state, dtype=np.complex128)[0]
+        if self.coin_state == "symmetric":
+            return tensor_power([1, 1j], self._sides_at(vertex)).astype(np.complex128)
+        return self._even_state(vertex).astype(np.complex128)
+
+    def _arcs_at(self, vertex: int | None) -> slice:
+        return self.arcs.of((self.start or 0) if vertex is None else vertex)
+
+    def _sides_at(self, vertex: int | None) -> int:
+        return len(self.arcs.heads[self._arcs_at(vertex)]) if self.space == ARCS else self.coin_sides
+
+    def _even_state(self, vertex: int | None) -> Floats:
+        if self.space == ARCS:
+            return np.sqrt(self.arcs.shares[self._arcs_at(vertex)])
+        return np.full(self.coin_sides, self.coin_sides**-0.5)
+
+
+def _spell(amplitudes: Vector) -> list[str]:
+    """To twelve places, since the last bit of a cosine differs between machines. Adding 0.0 clears a -0.0."""
+    return [f"{round(value.real, 12) + 0.0:.12f} {round(value.imag, 12) + 0.0:.12f}" for value in amplitudes]

@@ -1,0 +1,51 @@
+"""Walks on two vertex registers: Szegedy's, quantum PageRank, and coined walks on the arcs of any graph."""
+
+from qwbench.circuits.construction import CONSTRUCTIONS, Construction
+from qwbench.circuits.szegedy import arcs, baseline, multiplexed, sizes, symmetric
+from qwbench.walks import Walk
+
+
+def _has_no_coin(walk: Walk) -> bool:
+    return walk.model in ("szegedy", "pagerank")
+
+
+CONSTRUCTIONS.register(
+    "arcs",
+    Construction(
+        "A coined walk on any graph: two vertex registers hold an arc, and the shift swaps them",
+        fits=lambda walk: walk.model == "coined" and walk.space == "arcs",
+        build=arcs.build,
+        uses_strategy=multiplexed.uses_strategy,
+        size=sizes.arcs_size,
+    ),
+)
+CONSTRUCTIONS.register(
+    "controlled",
+    Construction(
+        "Szegedy's walk with a tree of multi-controlled rotations for each vertex: the baseline",
+        fits=_has_no_coin,
+        build=baseline.build,
+        uses_strategy=lambda walk: walk.encoding.bits > 1,
+        size=sizes.controlled_size,
+    ),
+)
+CONSTRUCTIONS.register(
+    "symmetric",
+    Construction(
+        "Szegedy's walk with one state for each group of vertices whose links are shifts of one another",
+        fits=_has_no_coin,
+        build=symmetric.build,
+        uses_strategy=symmetric.uses_strategy,
+        size=sizes.symmetric_size,
+    ),
+)
+CONSTRUCTIONS.register(
+    "multiplexed",
+    Construction(
+        "Szegedy's walk with the states of all vertices prepared at once, by uniformly controlled rotations",
+        fits=_has_no_coin,
+        build=multiplexed.build,
+        uses_strategy=multiplexed.uses_strategy,
+        size=sizes.multiplexed_size,
+    ),
+)

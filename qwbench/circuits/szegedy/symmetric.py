@@ -1,0 +1,125 @@
+"""`symmetric`, after Loke and Wang: prepare one state for each group of like rows, then shift it for each vertex."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import RYGate, XGate
+
+from qwbench.circuits.szegedy.groups import Shift, find_groups, shifts_of
+from qwbench.circuits.szegedy.rounds import append_controlled, link_states, reflecting_walk, start_circuit
+from qwbench.circuits.szegedy.tables import (
+    TOLERANCE,
+    Floats,
+    bits_of,
+    drop_idle_controls,
+    halves,
+    set_bits,
+    tree_levels,
+)
+from qwbench.walks import Walk
+
+
+@dataclass(frozen=True)
+class _Gate:
+    """Ry(angle), or X where the angle is None, on `target` where each control (qubit, bit) holds."""
+
+    angle: float | None
+    target: int
+    controls: tuple[tuple[int, int], ...]
+
+
+def _commonest(table: Floats) -> tuple[float, int]:
+    """The most frequent value, 0 winning ties, and the number of entries that differ from it."""
+    known = table[~np.isnan(table)]
+    if not len(known):
+        return 0.0, 0
+    values, firsts, counts = np.unique(known.round(10), return_index=True, return_counts=True)
+    best = np.argmax(2 * counts + (values == 0))
+    return float(known[firsts[best]]), len(known) - int(counts[best])
+
+
+def _cubes(
+    table: Floats, qubits: Sequence[int], path: tuple[tuple[int, int], ...] = ()
+) -> Iterator[tuple[float, tuple[tuple[int, int], ...]]]:
+    """Values, each with the few controls under which it is added, that sum to the table: a decision tree."""
+    table, qubits = drop_idle_controls(table, qubits)
+    value, exceptions = _commonest(table)
+    if abs(value) > TOLERANCE:
+        yield value, path
+        table = table - value
+    if exceptions:
+        bit = min(reversed(range(len(qubits))), key=lambda bit: sum(_commonest(half)[1] for half in halves(table, bit)))
+        for side, half in enumerate(halves(table, bit)):
+            yield from _cubes(half, [*qubits[:bit], *qubits[bit + 1 :]], (*path, (qubits[bit], side)))
+
+
+def _transposition(
+    register: Sequence[int], one: int, other: int, controls: tuple[tuple[int, int], ...]
+) -> Iterator[_Gate]:
+    """CX gates bring the two values within one bit of each other, and one X exchanges them."""
+    pivot, *rest = set_bits(one ^ other)
+    fan = [_Gate(None, register[bit], ((register[pivot], 1),)) for bit in rest]
+    unmoved = other if one >> pivot & 1 else one
+    pattern = tuple((qubit, unmoved >> bit & 1) for bit, qubit in enumerate(register) if bit != pivot)
+    yield from (*fan, _Gate(None, register[pivot], controls + pattern), *fan)
+
+
+def _shift_gates(
+    shift: Shift, power: int, register: Sequence[int], controls: tuple[tuple[int, int], ...]
+) -> Iterator[_Gate]:
+    """Shift the register by 2**power."""
+    if not shift.cyclic:
+        yield _Gate(None, register[power], controls)
+        return
+    register = register[: shift.bits]
+    # The values that wrap round first cross the unused labels, so that a plain addition does the rest.
+    if unused := 2**shift.bits - shift.period:
+        for value in reversed(range(shift.period - 2**power, shift.period)):
+            yield from _transposition(register, value, value + unused, controls)
+    for bit in reversed(range(power, shift.bits)):
+        yield _Gate(None, register[bit], controls + tuple((qubit, 1) for qubit in register[power:bit]))
+
+
+def _gates(states: Floats, shift: Shift) -> Iterator[_Gate]:
+    selectors, bits = bits_of(states), bits_of(states[0])
+    groups = find_groups(states, shift)
+    for level in tree_levels(groups.states):
+        for angle, controls in _cubes(level.angles, level.controls):
+            yield _Gate(angle, level.target, controls)
+    for power in range(shift.bits):
+        for sign, controls in _cubes(groups.amounts // 2**power % 2, range(selectors)):
+            forwards = list(_shift_gates(shift, power, range(selectors, selectors + bits), controls))
+            yield from forwards if sign > 0 else reversed(forwards)
+
+
+def _cost(gates: Sequence[_Gate]) -> int:
+    """CX gates, about: a relative-phase Toffoli and its inverse for each control past the first."""
+    return sum(6 * len(gate.controls) - 5 + (gate.angle is not None) for gate in gates if gate.controls)
+
+
+def symmetric_preparation(states: Floats) -> QuantumCircuit:
+    """With the kind of shift that gives the cheapest circuit."""
+    circuit = QuantumCircuit(bits_of(states) + bits_of(states[0]))
+    for gate in min((list(_gates(states, shift)) for shift in shifts_of(states)), key=_cost):
+        state = sum(bit << position for position, (_, bit) in enumerate(gate.controls))
+        base = XGate() if gate.angle is None else RYGate(gate.angle)
+        append_controlled(circuit, base, [qubit for qubit, _ in gate.controls], state, gate.target)
+    return circuit
+
+
+@lru_cache(maxsize=8)
+def _parts(walk: Walk) -> tuple[QuantumCircuit, QuantumCircuit]:
+    states = link_states(walk)
+    return start_circuit(walk, states, symmetric_preparation), symmetric_preparation(states)
+
+
+def build(walk: Walk, steps: int) -> QuantumCircuit:
+    return reflecting_walk(walk, steps, *_parts(walk))
+
+
+def uses_strategy(walk: Walk) -> bool:
+    """From three bits on, the reflection about 0 has two controls."""
+    return walk.encoding.bits > 2 or any(len(gate.qubits) > 2 for part in _parts(walk) for gate in part.data)

@@ -45,6 +45,11 @@ class Store(Reader):
                 [(case.case_id, launch.name, position, codec.to_json(case)) for position, case in cases.items()],
             )
 
+    def update_case(self, case: Case) -> None:
+        """Record the settings that are no part of the id: the engine and the mirror."""
+        with self.transaction() as connection:
+            connection.execute("UPDATE cases SET asked = ? WHERE case_id = ?", (codec.to_json(case), case.case_id))
+
     def save_snapshot(self, device: Device) -> None:
         with self.transaction() as connection:
             connection.execute("INSERT OR IGNORE INTO snapshots VALUES (?, ?)", (device.fingerprint, device.to_json()))
@@ -63,7 +68,7 @@ class Store(Reader):
                 "INSERT INTO superseded SELECT * FROM results WHERE case_id = ? AND observation IS NOT NULL",
                 (case.case_id,),
             )
-            connection.execute("UPDATE cases SET asked = ? WHERE case_id = ?", (codec.to_json(case), case.case_id))
+            self.update_case(case)
             connection.execute(
                 "INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?)",
                 (

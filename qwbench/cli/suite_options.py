@@ -1,0 +1,58 @@
+"""The arguments that `run` and `plan` share, and the suite that they name."""
+
+import runpy
+import traceback
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qwbench.cli.console import remark
+from qwbench.errors import InputError
+
+if TYPE_CHECKING:
+    from qwbench.suite.loading import Suite
+
+SuiteArgument = Annotated[str, typer.Argument(metavar="SUITE", help="A suite file, or the name of a shipped suite.")]
+DeviceOption = Annotated[
+    list[str] | None,
+    typer.Option("--device", metavar="NAME", help="In place of the suite's devices, such as ibm:ibm_fez. Repeatable."),
+]
+ShotsOption = Annotated[
+    float | None,
+    typer.Option("--shots", metavar="N", help="In place of the suite's shots. 0 compiles and verifies only."),
+]
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", min=1, metavar="N", help="Worker processes. Default: one for each core.")
+]
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Python that registers strategies or constructions. Repeatable."),
+]
+AllowMixedOption = Annotated[
+    bool, typer.Option("--allow-mixed", help="Let results of other library versions or calibrations share the folder.")
+]
+
+
+def load(suite: str, device: list[str] | None, shots: float | None, plugin: list[Path] | None) -> "Suite":
+    from qwbench.suite.loading import load_suite
+
+    run_plugins(plugin)
+    devices = [name.strip() for names in device for name in names.split(",")] if device else None
+    loaded = load_suite(suite, devices=devices, shots=shots)
+    for text in loaded.remarks:
+        remark(text)
+    return replace(loaded, arguments=(*loaded.arguments, *(f"--plugin={path.name}" for path in plugin or ())))
+
+
+def run_plugins(paths: list[Path] | None) -> None:
+    for path in paths or ():
+        if not path.is_file():
+            raise InputError(f"the plugin {path} does not exist. Name a Python file.")
+        try:
+            runpy.run_path(str(path))
+        except Exception as error:
+            lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+            place = f"{path}, line {lines[-1]}" if lines else path
+            raise InputError(f"{place}: {type(error).__name__}: {error}. Mend the plugin.") from None

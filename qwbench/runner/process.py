@@ -1,0 +1,123 @@
+"""A supervised worker process. A case that crashes it, or outgrows its time or memory, costs only that process.
+
+It is a program of its own and no fork or `multiprocessing` child: so it is safe beside threads, runs no user's script
+a second time, and can be started inside a Dask worker.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+from qwbench.errors import QwbenchError
+
+_POLL_SECONDS = 0.1
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
+# One thread each: the workers fill the cores, and a seed gives one circuit whatever their number.
+_ENVIRONMENT = dict.fromkeys(_THREAD_VARIABLES, "1") | {"QISKIT_PARALLEL": "FALSE", "PYTHONHASHSEED": "0"}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Of one case."""
+
+    seconds: float
+    gigabytes: float
+
+
+@dataclass(frozen=True)
+class Crash:
+    message: str
+
+
+class WorkerProcess:
+    """Starts its process when first needed, and again after a crash."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._guard = threading.Lock()
+        self._stopped = False
+        self._breach = ""
+
+    def call(self, task: bytes, limits: Limits) -> bytes | Crash:
+        process = self._running()
+        assert process.stdin and process.stdout
+        answered = threading.Event()
+        watcher = threading.Thread(target=self._watch, args=(process, limits, answered), daemon=True)
+        watcher.start()
+        try:
+            pickle.dump(task, process.stdin)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            code = process.wait()
+            return Crash(self._breach or _describe_exit(code))
+        finally:
+            answered.set()
+            watcher.join()
+
+    def stop(self) -> None:
+        """May be called from another thread, to end a call."""
+        with self._guard:
+            self._stopped = True
+            if self._process:
+                self._process.kill()
+
+    def close(self) -> None:
+        if self._process:
+            self._process.kill()
+            with suppress(OSError), self._process:
+                pass
+
+    def _running(self) -> "subprocess.Popen[bytes]":
+        with self._guard:
+            if self._stopped:
+                raise QwbenchError("the run has stopped.")
+            if self._process and self._process.poll() is None and not self._breach:
+                return self._process
+            self.close()
+            self._breach = ""
+            self._process = process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "qwbench.runner.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | _ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                # Ctrl-C is for the driver, which then stops its workers.
+                start_new_session=True,
+            )
+        assert process.stdout
+        try:
+            pickle.load(process.stdout)
+        except EOFError:
+            # One that a signal ended fails the case that it was to take, like any crash.
+            if process.wait() >= 0:
+                raise QwbenchError("a worker could not start. Mend the error above, or reinstall qwbench.") from None
+        return process
+
+    def _watch(self, process: "subprocess.Popen[bytes]", limits: Limits, answered: threading.Event) -> None:
+        deadline = time.monotonic() + limits.seconds
+        with suppress(psutil.Error):
+            while not self._breach and not answered.wait(_POLL_SECONDS):
+                if time.monotonic() > deadline:
+                    self._breach = f"The case passed its time limit of {limits.seconds:g} s. Raise case_timeout_s."
+                elif psutil.Process(process.pid).memory_info().rss > limits.gigabytes * 1e9:
+                    self._breach = (
+                        f"The case passed its memory limit of {limits.gigabytes:.3g} GB. Raise case_memory_gb."
+                    )
+        if self._breach:
+            process.kill()
+
+
+def _describe_exit(code: int) -> str:
+    if code >= 0:
+        return f"The worker crashed with exit code {code}. Run again to retry the case."
+    if -code == getattr(signal, "SIGKILL", None):
+        return "The worker was killed, most often for lack of memory. Run again with fewer workers to retry the case."
+    return f"The worker crashed: {signal.strsignal(-code)}. Run again to retry the case."

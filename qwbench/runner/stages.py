@@ -1,0 +1,108 @@
+"""One case through the stages: exact walk, compile and verify, simulate, score."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from qiskit import QuantumCircuit
+
+from qwbench.analysis import analyse, is_informative
+from qwbench.circuits import Subject, ideal_distribution
+from qwbench.compilers import compile_walk
+from qwbench.devices import Device
+from qwbench.errors import LimitError, QwbenchError
+from qwbench.execution import measured_qubits, simulate
+from qwbench.runner.task import Outcome, Task, adopt_registrations, unpickled
+from qwbench.runner.versions import library_versions
+from qwbench.store import Footprint, Result
+from qwbench.store.codec import encode_circuit
+from qwbench.walks import Distribution
+
+
+def execute(task: Task) -> Outcome:
+    """Whatever goes wrong is this case's result, with all that was found before it."""
+    case = task.case
+    outcome = Outcome(Result(case, "failed", snapshot=task.snapshot, versions=library_versions(case.compiler)))
+    try:
+        adopt_registrations(task)
+        subject, device = unpickled(task.subject), unpickled(task.device)
+        outcome, circuit = _compile(outcome.result, subject, device, _ideal(task.subject, case.steps))
+        if circuit is None or outcome.result.status != "ok" or not case.shots or task.compile_only:
+            return outcome
+        if case.on_hardware:
+            return replace(outcome, result=replace(outcome.result, status="pending"))
+        return _simulate(outcome, circuit, subject, device)
+    except Exception as error:
+        message = " ".join(filter(None, (outcome.result.message, _explain(error))))
+        result = replace(
+            outcome.result, status="skipped" if isinstance(error, LimitError) else "failed", message=message
+        )
+        return replace(outcome, result=result)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "The case ran out of memory. Use fewer workers, or a smaller walk."
+    return str(error) if isinstance(error, QwbenchError) else f"{type(error).__name__}: {error}"
+
+
+@lru_cache(maxsize=8)
+def _ideal(subject: bytes, steps: int) -> Distribution | None:
+    try:
+        return ideal_distribution(unpickled(subject), steps)
+    except LimitError:
+        return None
+
+
+def _compile(
+    blank: Result, subject: Subject, device: Device, ideal: Distribution | None
+) -> tuple[Outcome, QuantumCircuit | None]:
+    case = blank.case
+    compiled = compile_walk(
+        subject,
+        case.steps,
+        construction=case.construction,
+        strategy=case.strategy,
+        device=device,
+        compiler=case.compiler,
+        seed=case.seed,
+        ideal=ideal,
+    )
+    result = replace(
+        blank,
+        status=compiled.status,
+        message=compiled.message,
+        verified=compiled.verified,
+        chosen=compiled.chosen,
+        costs=compiled.costs,
+        ideal=ideal if case.shots else None,
+    )
+    if compiled.circuit is None:
+        return Outcome(result), None
+    return Outcome(
+        replace(result, footprint=_footprint(compiled.circuit)), encode_circuit(compiled.circuit)
+    ), compiled.circuit
+
+
+def _footprint(circuit: QuantumCircuit) -> Footprint:
+    number = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+    groups = {gate.qubits for gate in circuit.data if gate.name not in ("barrier", "delay")}
+    sites = {tuple(sorted(number[qubit] for qubit in group)) for group in groups}
+    return Footprint(
+        qubits=tuple(sorted({qubit for site in sites for qubit in site})),
+        measured=tuple(measured_qubits(circuit)),
+        couplers=tuple(sorted((site[0], site[1]) for site in sites if len(site) == 2)),
+    )
+
+
+def _simulate(compiled: Outcome, circuit: QuantumCircuit, subject: Subject, device: Device) -> Outcome:
+    case, ideal = compiled.result.case, compiled.result.ideal
+    if ideal is None or not compiled.result.verified:
+        raise LimitError("It was not run, because it could not be verified. Set shots = 0 to keep its costs alone.")
+    mirror = not is_informative(ideal, subject.encoding) if case.mirror is None else case.mirror
+    observation = simulate(
+        circuit, device, shots=case.shots, seed=case.seed, noise=case.noise, engine=case.engine, mirror=mirror
+    )
+    analysis = analyse(ideal, subject.encoding, observation, case.seed)
+    return Outcome(
+        replace(compiled.result, analysis=analysis, engine=observation.engine), compiled.circuit, observation
+    )

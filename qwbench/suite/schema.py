@@ -1,0 +1,87 @@
+"""The keys of a suite file, and their defaults."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from qwbench.devices import CustomDevice
+from qwbench.execution.ibm import IbmOptions
+from qwbench.suite.limits import MOST_SEED, MOST_SHOTS, MOST_STEPS
+from qwbench.suite.values import Names, Values, as_list, whole_number, whole_numbers
+
+WALK_KEYS = ("coin", "coin_state", "shift", "start", "damping", "marked")
+FILE_KEYS = ("format", "encoding", "weight", "header", "columns", "decimal", "sheet")
+READING_KEYS = ("directed", "transpose", "graph_seed", *FILE_KEYS)
+
+Steps = Annotated[list[int], BeforeValidator(lambda value: whole_numbers(value, MOST_STEPS)), Field(min_length=1)]
+Seeds = Annotated[list[int], BeforeValidator(lambda value: whole_numbers(value, MOST_SEED)), Field(min_length=1)]
+Seed = Annotated[int, BeforeValidator(lambda value: whole_number(value, MOST_SEED))]
+Shots = Annotated[int, BeforeValidator(lambda value: whole_number(value, MOST_SHOTS))]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class WalkEntry(_Table):
+    """One `[[walks]]` table."""
+
+    name: str | None = Field(default=None, min_length=1)
+    model: str = "coined"
+    graph: Values | None = None
+    edges: list[Any] | None = None
+    qasm: Values | None = None
+    steps: Steps | None = None
+    strategies: Names | None = None
+    constructions: Names | None = None
+
+    coin: Any = None
+    coin_state: Any = None
+    shift: str | None = None
+    start: Any = None
+    damping: float | None = None
+    marked: Annotated[list[Any], BeforeValidator(as_list)] = []
+
+    directed: bool | None = None
+    transpose: bool = False
+    graph_seed: Seed | None = None
+    format: str | None = None
+    encoding: str | None = None
+    weight: str | None = None
+    header: bool | None = None
+    columns: str | list[str] | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        sources = [key for key in ("graph", "edges", "qasm") if getattr(self, key) is not None]
+        if not sources:
+            raise ValueError('this walk has no graph. Add graph = "cycle:8", edges = [[0, 1]] or qasm = "file".')
+        if len(sources) > 1:
+            raise ValueError(f"this walk has both {sources[0]} and {sources[1]}. Keep one.")
+        if self.qasm is None and self.steps is None:
+            raise ValueError('this walk has no steps. Add steps = 3, [1, 2, 3] or "1..3".')
+        idle = {"qasm": ("model", *WALK_KEYS, *READING_KEYS), "edges": ("graph_seed", *FILE_KEYS)}.get(sources[0], ())
+        if misplaced := [key for key in idle if key in self.model_fields_set]:
+            raise ValueError(f"{misplaced[0]} has no effect beside {sources[0]}. Remove it.")
+        return self
+
+
+class SuiteFile(_Table):
+    name: str | None = Field(default=None, min_length=1)
+    devices: Values | None = None
+    strategies: Names = ["n-ancilla", "one-ancilla", "no-ancilla"]
+    constructions: Names | None = None
+    compilers: Names = ["qiskit:3"]
+    shots: Shots = 4096
+    seeds: Seeds = [1]
+    noise: Names = ["standard"]
+    engine: str = "auto"
+    mirror: bool | None = None
+    case_timeout_s: Positive = 1800
+    case_memory_gb: Positive | None = None
+    ibm: IbmOptions = IbmOptions()
+    custom_devices: dict[str, CustomDevice] = {}
+    walks: Annotated[list[WalkEntry], BeforeValidator(as_list), Field(min_length=1)]

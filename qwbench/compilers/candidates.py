@@ -1,0 +1,98 @@
+"""The compiled circuits that one construction and strategy can give on a chip."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qwbench.compilers.chip import Chip
+from qwbench.compilers.compiler import Compiler
+from qwbench.compilers.costs import Rank, rank
+from qwbench.compilers.gates import Gate, moved, read_gates
+from qwbench.compilers.logical import Lowered, Plan, shapes
+from qwbench.compilers.memo import Memo
+from qwbench.compilers.placement import best_placement
+from qwbench.compilers.verification.fit import site_violations
+from qwbench.compilers.verification.verdict import Verdict, compare, refusal
+from qwbench.errors import LimitError
+from qwbench.walks.outcomes import Distribution, Encoding
+
+_SHAPES_FINISHED = 3
+_NEAR_BEST_SHAPE = 1.1
+_ROUNDING_DISTANCE = 1e-3
+_CX_EQUIVALENTS = frozenset({"cx", "cz", "ecr"})
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    circuit: QuantumCircuit
+    """On the chip's qubits."""
+    gates: list[Gate]
+    rank: Rank
+    make: Callable[[Compiler], QuantumCircuit]
+    """Compiles it again."""
+
+
+_SHAPED: Memo[Candidate | None] = Memo(lambda best: len(best.gates) if best else 0, 100_000)
+
+
+def candidate(make: Callable[[Compiler], QuantumCircuit], compiler: Compiler, chip: Chip) -> Candidate:
+    circuit = make(compiler)
+    gates = read_gates(circuit)
+    return Candidate(circuit, gates, rank(gates, chip), make)
+
+
+def routed(built: Lowered, chip: Chip, compiler: Compiler, seed: int) -> Candidate:
+    if built.written_cx > compiler.most_cx:
+        raise LimitError(
+            f"the circuit has {built.written_cx:,} CX gates, and this compiler's limit is {compiler.most_cx:,}. "
+            "Take fewer steps, or a cheaper construction or strategy."
+        )
+    return candidate(lambda using: using.route(built.circuit, chip, seed), compiler, chip)
+
+
+def best_shaped(plan: Plan, chip: Chip, compiler: Compiler) -> Candidate | None:
+    """The best of the circuits that the construction routes itself. The seed has no part in it."""
+
+    def finished(circuit: QuantumCircuit, qubits: tuple[int, ...]) -> Candidate:
+        placed = moved(circuit, qubits, len(chip.qubits))
+        return candidate(lambda using: using.finish(placed, chip), compiler, chip)
+
+    def search() -> Candidate | None:
+        placed = [
+            (placement, shape)
+            for shape in shapes(plan)
+            if shape.footprint.two_qubit_count <= compiler.most_cx
+            and (placement := best_placement(shape.footprint, chip))
+        ]
+        placed.sort(key=lambda entry: (entry[0].loss, entry[1].footprint.two_qubit_count))
+        finalists = [
+            finished(shape.circuit, placement.qubits)
+            for placement, shape in placed[:_SHAPES_FINISHED]
+            if placement.loss <= _NEAR_BEST_SHAPE * placed[0][0].loss
+        ]
+        return min(finalists, key=lambda finalist: finalist.rank, default=None)
+
+    return _SHAPED.get((plan, chip, compiler), search)
+
+
+def is_hopeless(cx_count: float, bits: int, chip: Chip, best: Rank) -> bool:
+    """Whether so many CX lose to `best` even with no swap, on the chip's best coupler and best readouts."""
+    entanglers = {name for name, on in chip.losses if len(on) == 2}
+    # One iSWAP, or one ZZ rotation, can do the work of two CX.
+    gates = cx_count if entanglers <= _CX_EQUIVALENTS else cx_count / 2
+    loss = gates * min(chip.coupler_losses.values()) + float(np.sort(chip.readout_losses)[:bits].sum())
+    return (loss, gates) > best[:2]
+
+
+def checked(
+    found: Candidate, chip: Chip, compiler: Compiler, ideal: Distribution | None, encoding: Encoding
+) -> tuple[Candidate, Verdict]:
+    """Verify a candidate. One that misses by no more than rounding explains is compiled again, exactly."""
+    sites = dict.fromkeys([gate[:2] for gate in found.gates])
+    on_device = [(name, tuple(chip.qubits[qubit] for qubit in qubits)) for name, qubits in sites]
+    verdict = refusal(site_violations(on_device, chip.device)) or compare(found.circuit, found.gates, ideal, encoding)
+    if verdict.verified is False and compiler.exact and verdict.distance and verdict.distance < _ROUNDING_DISTANCE:
+        return checked(candidate(found.make, compiler.exact, chip), chip, compiler.exact, ideal, encoding)
+    return found, verdict

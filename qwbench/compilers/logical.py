@@ -1,0 +1,85 @@
+"""A case's circuits before any device: built once a process, for all devices, compilers and seeds."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from qiskit import QuantumCircuit
+
+from qwbench.circuits import CONSTRUCTIONS, Subject, build_circuit, shaped_circuits
+from qwbench.compilers.compilation import Costs
+from qwbench.compilers.gates import read_gates
+from qwbench.compilers.memo import Memo
+from qwbench.compilers.placement import Footprint, footprint
+from qwbench.compilers.qiskit_levels import in_logical_gates
+from qwbench.strategies import STRATEGIES
+from qwbench.walks import Walk
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A walk, a number of steps and a construction. Equal plans give equal circuits."""
+
+    subject: Subject = field(compare=False)
+    steps: int
+    construction: str
+    identity: Hashable
+    """The subject's content and the construction's code, which a name alone does not fix."""
+
+    @property
+    def name(self) -> str:
+        return self.subject.graph.name if isinstance(self.subject, Walk) else self.subject.name
+
+
+@dataclass(frozen=True, eq=False)
+class Lowered:
+    circuit: QuantumCircuit
+    ancillas: int
+
+    @cached_property
+    def written_cx(self) -> int:
+        """Before any optimisation."""
+        return _cx_count(in_logical_gates(self.circuit, 0))
+
+    @cached_property
+    def costs(self) -> Costs:
+        """After the same optimisation for every compiler, so that these columns compare circuits alone."""
+        optimised = in_logical_gates(self.circuit, 3)
+        return Costs(self.circuit.num_qubits, self.ancillas, _cx_count(optimised), optimised.depth())
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A circuit that its construction has routed."""
+
+    circuit: QuantumCircuit
+    footprint: Footprint
+
+
+_LOWERED: Memo[Lowered] = Memo(lambda built: len(built.circuit), 500_000)
+_SHAPES: Memo[list[Shape]] = Memo(lambda shapes: sum(len(shape.circuit) for shape in shapes), 500_000)
+
+
+def make_plan(subject: Subject, steps: int, construction: str) -> Plan:
+    code = dict(CONSTRUCTIONS.items()).get(construction)
+    return Plan(subject, steps, construction, (subject.fingerprint, code))
+
+
+def lowered(plan: Plan, strategy: str) -> Lowered:
+    def build() -> Lowered:
+        built = build_circuit(plan.subject, plan.steps, plan.construction, strategy)
+        return Lowered(built.circuit, built.ancillas)
+
+    return _LOWERED.get((plan, strategy, dict(STRATEGIES.items()).get(strategy)), build)
+
+
+def shapes(plan: Plan) -> list[Shape]:
+    def shape(circuit: QuantumCircuit) -> Shape:
+        # In CX, so that a swap weighs three times what a CZ does.
+        return Shape(circuit, footprint(read_gates(in_logical_gates(circuit, 0)), circuit.num_qubits))
+
+    return _SHAPES.get(plan, lambda: list(map(shape, shaped_circuits(plan.subject, plan.steps, plan.construction))))
+
+
+def _cx_count(circuit: QuantumCircuit) -> int:
+    return circuit.count_ops().get("cx", 0)

@@ -1,0 +1,144 @@
+"""Placing a routed circuit: the copy of its coupling graph in the chip that loses the least."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qwbench.compilers.chip import Chip
+from qwbench.compilers.gates import Gate
+
+# The search is exhaustive while the partial placements fit the beam. The wider one is for those that die out.
+_BEAMS = (1024, 16384)
+_MOST_EXTENSIONS = 2_000_000
+_FRAME_CHANGES = frozenset({"rz", "p", "u1", "z", "s", "sdg", "t", "tdg"})
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """How often a circuit uses each of its qubits and pairs."""
+
+    pairs: tuple[tuple[int, int, int], ...]
+    """Two qubits, and the number of gates between them."""
+    pulses: tuple[int, ...]
+    readouts: tuple[int, ...]
+
+    @property
+    def two_qubit_count(self) -> int:
+        return sum(count for _, _, count in self.pairs)
+
+
+class Placement(NamedTuple):
+    loss: float
+    """An estimate, from the footprint."""
+    qubits: tuple[int, ...]
+    """The chip's qubit for each of the circuit's."""
+
+
+def footprint(gates: Sequence[Gate], width: int) -> Footprint:
+    pairs: Counter[tuple[int, int]] = Counter()
+    pulses, readouts = [0] * width, [0] * width
+    for (name, qubits), count in Counter([gate[:2] for gate in gates]).items():
+        if len(qubits) == 2:
+            pairs[min(qubits), max(qubits)] += count
+        elif name == "measure":
+            readouts[qubits[0]] += count
+        elif name not in _FRAME_CHANGES:
+            pulses[qubits[0]] += count
+    return Footprint(tuple((a, b, count) for (a, b), count in sorted(pairs.items())), tuple(pulses), tuple(readouts))
+
+
+@lru_cache(maxsize=4096)
+def best_placement(footprint: Footprint, chip: Chip) -> Placement | None:
+    """None where no copy of the circuit's coupling graph was found."""
+    if len(footprint.pulses) > len(chip.qubits):
+        return None
+    links: list[dict[int, int]] = [{} for _ in footprint.pulses]
+    for a, b, count in footprint.pairs:
+        links[a][b] = links[b][a] = count
+    for beam in _BEAMS:
+        placement, exhaustive = _search(footprint, links, chip, beam)
+        if placement or exhaustive:
+            break
+    return placement
+
+
+def _search(footprint: Footprint, links: list[dict[int, int]], chip: Chip, beam: int) -> tuple[Placement | None, bool]:
+    """Grow all partial placements by one qubit at a time, and keep the best. Also say whether none was dropped."""
+    neighbours, coupler_losses = _coupler_table(chip)
+    size = len(chip.qubits)
+    degrees = (neighbours < size).sum(axis=1)
+    order = _growth_order(links)
+    column = {qubit: index for index, qubit in enumerate(order)}
+    places = np.zeros((1, 0), dtype=np.intp)
+    losses = np.zeros(1)
+    # The last column stands for the padding of the neighbour table, and is never free.
+    free = np.arange(size + 1)[None, :] < size
+    exhaustive = True
+    for index, qubit in enumerate(order):
+        anchors = [(column[other], count) for other, count in links[qubit].items() if column[other] < index]
+        room = min(beam, _MOST_EXTENSIONS // (neighbours.shape[1] ** min(len(anchors), 2) if anchors else size) + 1)
+        kept = _least(losses, room)
+        exhaustive &= len(kept) == len(losses)
+        places, losses, free = places[kept], losses[kept], free[kept]
+        if anchors:
+            options = neighbours[places[:, anchors[0][0]]]
+            parents, slots = np.nonzero(np.take_along_axis(free, options, axis=1))
+            chosen = options[parents, slots]
+            totals = losses[parents] + anchors[0][1] * coupler_losses[places[parents, anchors[0][0]], slots]
+        else:
+            parents, chosen = np.nonzero(free)
+            totals = losses[parents]
+        for anchor, count in anchors[1:]:
+            joined = neighbours[chosen] == places[parents, anchor, None]
+            totals += np.where(joined, count * coupler_losses[chosen], np.inf).min(axis=1)
+        totals += footprint.pulses[qubit] * chip.pulse_losses[chosen]
+        totals += footprint.readouts[qubit] * chip.readout_losses[chosen]
+        fitting = np.flatnonzero(np.isfinite(totals) & (degrees[chosen] >= len(links[qubit])))
+        if not len(fitting):
+            return None, exhaustive
+        kept = fitting[_least(totals[fitting], beam)]
+        exhaustive &= len(kept) == len(fitting)
+        places, losses, free = np.column_stack([places[parents[kept]], chosen[kept]]), totals[kept], free[parents[kept]]
+        free[np.arange(len(kept)), chosen[kept]] = False
+    best = int(np.argmin(losses))
+    return Placement(float(losses[best]), tuple(int(places[best, column[qubit]]) for qubit in sorted(order))), True
+
+
+def _least(values: NDArray[np.float64], count: int) -> NDArray[np.intp]:
+    """The indices of the least values. Ties go to the earlier, which `argpartition` does not promise."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    near = np.flatnonzero(values <= np.partition(values, count - 1)[count - 1])
+    return near[np.argsort(values[near], kind="stable")[:count]]
+
+
+def _growth_order(links: list[dict[int, int]]) -> list[int]:
+    """Busiest first, so that a partial loss says the most; and each qubit next to an earlier one where it can be."""
+    pull = {qubit: (0, 0, sum(linked.values()), -qubit) for qubit, linked in enumerate(links)}
+    order = []
+    while pull:
+        order.append(qubit := max(pull, key=pull.__getitem__))
+        del pull[qubit]
+        for other, count in links[qubit].items():
+            if other in pull:
+                anchors, gates, *rest = pull[other]
+                pull[other] = (anchors + 1, gates + count, rest[0], rest[1])
+    return order
+
+
+@lru_cache(maxsize=128)
+def _coupler_table(chip: Chip) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Each qubit's neighbours, padded with the number of qubits, and the loss of the coupler to each."""
+    size = len(chip.qubits)
+    degree = max(Counter(a for a, _ in chip.coupler_losses).values(), default=1)
+    neighbours, losses = np.full((size, degree), size, dtype=np.intp), np.zeros((size, degree))
+    filled = [0] * size
+    for (a, b), loss in sorted(chip.coupler_losses.items()):
+        neighbours[a, filled[a]], losses[a, filled[a]] = b, loss
+        filled[a] += 1
+    return neighbours, losses

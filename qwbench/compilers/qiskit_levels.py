@@ -1,0 +1,85 @@
+"""Qiskit's preset pass managers, as the compilers `qiskit:0` to `qiskit:3`."""
+
+from functools import cache, lru_cache, partial
+from threading import Lock
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+from qiskit.transpiler.passes import Optimize1qGatesDecomposition
+
+from qwbench.compilers.chip import Chip
+from qwbench.compilers.compiler import Compiler
+from qwbench.compilers.small_angles import hide_small_angles
+
+_LOGICAL_GATES = ["cx", "u"]
+_HIGHEST_EXACT_LEVEL = 1
+# Passes are built once and shared, and a pass keeps its state on itself while it runs.
+_RUNNING = Lock()
+
+
+def in_logical_gates(circuit: QuantumCircuit, level: int) -> QuantumCircuit:
+    """In CX and one-qubit gates, with all pairs coupled."""
+    return _run(_logical_passes(level), circuit, None, level)
+
+
+def route(circuit: QuantumCircuit, chip: Chip, seed: int, *, level: int, exact: bool = False) -> QuantumCircuit:
+    return _run(_routing_passes(chip, level, exact, seed % 2**63), circuit, chip.target, level)
+
+
+def finish(circuit: QuantumCircuit, chip: Chip, *, level: int) -> QuantumCircuit:
+    return _run(_finishing_passes(chip, level), circuit, chip.target, level)
+
+
+def only_routed(circuit: QuantumCircuit, chip: Chip, seed: int) -> QuantumCircuit:
+    """Placed and routed as at level 3, with its own gates and swaps, for another compiler to optimise."""
+    preset = _routing_passes(chip, 3, False, seed % 2**63)
+    return _run(preset.layout + preset.routing, circuit, chip.target, 0)
+
+
+def _run(passes: PassManager, circuit: QuantumCircuit, target: Target | None, level: int) -> QuantumCircuit:
+    hidden, angles = hide_small_angles(circuit) if level else (circuit, {})
+    with _RUNNING:
+        compiled = passes.run(hidden)
+    if not angles:
+        return compiled
+    compiled.assign_parameters(angles, inplace=True, strict=False)
+    return Optimize1qGatesDecomposition(basis=None if target else _LOGICAL_GATES, target=target)(compiled)
+
+
+@cache
+def _logical_passes(level: int) -> PassManager:
+    return generate_preset_pass_manager(level, basis_gates=_LOGICAL_GATES, seed_transpiler=0)
+
+
+@lru_cache(maxsize=256)
+def _routing_passes(chip: Chip, level: int, exact: bool, seed: int) -> PassManager:
+    passes = generate_preset_pass_manager(level, target=chip.target, seed_transpiler=seed)
+    if exact:
+        gentle = generate_preset_pass_manager(_HIGHEST_EXACT_LEVEL, target=chip.target, seed_transpiler=seed)
+        passes.init, passes.optimization = gentle.init, gentle.optimization
+    return passes
+
+
+@lru_cache(maxsize=256)
+def _finishing_passes(chip: Chip, level: int) -> PassManager:
+    return generate_preset_pass_manager(
+        level, target=chip.target, layout_method="trivial", routing_method="none", seed_transpiler=0
+    )
+
+
+def _compiler(level: int, summary: str) -> Compiler:
+    exact = Compiler(summary, partial(route, level=level, exact=True), partial(finish, level=_HIGHEST_EXACT_LEVEL))
+    return Compiler(
+        f"Qiskit at optimisation level {level}: {summary}",
+        partial(route, level=level),
+        partial(finish, level=level),
+        exact if level > _HIGHEST_EXACT_LEVEL else None,
+    )
+
+
+LEVELS = (
+    _compiler(0, "routes and translates only"),
+    _compiler(1, "also merges one-qubit gates and cancels inverses"),
+    _compiler(2, "also resynthesises two-qubit blocks"),
+    _compiler(3, "also repeats that until nothing improves"),
+)

@@ -1,0 +1,101 @@
+"""Whether a compiled circuit gives the exact distribution."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+
+from qwbench.compilers.gates import Gate, read_gates
+from qwbench.compilers.verification.blocks import Blocks, fuse, without_swaps
+from qwbench.compilers.verification.dense import dense_probabilities
+from qwbench.compilers.verification.fit import device_violations
+from qwbench.devices import Device
+from qwbench.walks.outcomes import Distribution, Encoding
+
+TOLERANCE = 1e-6
+"""On the total variation distance, which bounds the error of every vertex and does not fade on flat distributions."""
+MOST_DENSE_QUBITS = 24
+MOST_WORK = 60e9
+"""In modelled nanoseconds, so that a verdict never depends on the machine or its load."""
+_ALWAYS_DENSE_QUBITS = 10
+_ALWAYS_DENSE_WORK = 0.2e9
+
+
+@dataclass(frozen=True)
+class Verdict:
+    verified: bool | None
+    """None: too large to check."""
+    message: str = ""
+    distance: float | None = None
+
+
+def verify(circuit: QuantumCircuit, device: Device, ideal: Distribution | None, encoding: Encoding) -> Verdict:
+    """Check a circuit on the device's qubits against the device, and against the exact distribution over vertices."""
+    return refusal(device_violations(circuit, device)) or compare(circuit, read_gates(circuit), ideal, encoding)
+
+
+def refusal(faults: Sequence[str]) -> Verdict | None:
+    if not faults:
+        return None
+    more = f", and {len(faults) - 1} more such faults" if len(faults) > 1 else ""
+    return Verdict(False, f"verification failed: {faults[0]}{more}.")
+
+
+def compare(circuit: QuantumCircuit, gates: Sequence[Gate], ideal: Distribution | None, encoding: Encoding) -> Verdict:
+    """Check the distribution of a circuit that a device can run."""
+    readings = sorted(
+        (circuit.find_bit(gate.instruction.clbits[0]).index, gate.qubits[0]) for gate in gates if gate.name == "measure"
+    )
+    if verdict := refusal(_measurement_faults(gates, readings, encoding.bits)):
+        return verdict
+    if ideal is None:
+        return Verdict(None, "too large to check: the exact distribution is past its limit. Take fewer steps.")
+    blocks = fuse(gates, [qubit for _, qubit in readings])
+    if blocks.wires > _ALWAYS_DENSE_QUBITS:
+        blocks = without_swaps(blocks)
+    found = _probabilities(blocks, encoding.encode(ideal.support))
+    if found is None:
+        return Verdict(
+            None,
+            f"too large to check: {len(blocks.pairs):,} two-qubit blocks on {blocks.wires} qubits are past the limit "
+            "of verification. Take fewer steps or a cheaper construction.",
+        )
+    # What is missing from the exact support lies on outcomes that should never occur.
+    distance = float(np.abs(found - ideal.probabilities).sum() + abs(1 - found.sum())) / 2
+    if distance <= TOLERANCE:
+        return Verdict(True, distance=distance)
+    return Verdict(
+        False,
+        f"verification failed: without noise the circuit is {distance:.2g} from the exact distribution "
+        f"in total variation, and {TOLERANCE:g} is allowed.",
+        distance,
+    )
+
+
+def _measurement_faults(gates: Sequence[Gate], readings: list[tuple[int, int]], bits: int) -> list[str]:
+    if [bit for bit, _ in readings] != list(range(bits)):
+        return [f"the circuit does not measure each of the {bits} bits of a vertex once"]
+    read: set[int] = set()
+    for name, qubits, _ in gates:
+        if read and not read.isdisjoint(qubits):
+            return [f"{name} acts on a qubit that was measured before"]
+        if name == "measure":
+            read.add(qubits[0])
+        elif name in ("reset", "delay"):
+            return [f"the circuit holds a {name}"]
+    return []
+
+
+def _probabilities(blocks: Blocks, outcomes: NDArray[np.int64]) -> NDArray[np.float64] | None:
+    """By the quicker method. None where neither is within the limit."""
+    dense_work = (len(blocks.pairs) + blocks.wires) * (15_000 + 3 * 2 ** min(blocks.wires, 64))
+    dense_fits = blocks.wires <= MOST_DENSE_QUBITS and dense_work <= MOST_WORK
+    if not dense_fits or (blocks.wires > _ALWAYS_DENSE_QUBITS + 4 and dense_work > _ALWAYS_DENSE_WORK):
+        from qwbench.compilers.verification.mps import OverBudgetError, mps_probabilities
+
+        with suppress(OverBudgetError):
+            return mps_probabilities(blocks, outcomes, dense_work / 2 if dense_fits else MOST_WORK)
+    return dense_probabilities(blocks, outcomes) if dense_fits else None

@@ -1,0 +1,1 @@
+"""The figures of the benchmark report. Each is drawn inside `themed()`."""

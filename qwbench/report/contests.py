@@ -1,0 +1,190 @@
+"""The results, arranged as contests: the circuits that did one walk on one device."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from statistics import fmean, stdev
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from qwbench.report.wording import counted
+
+MARGIN = 0.1
+"""A score is above the noise floor when its whole interval lies this share of the way from the floor to 1."""
+
+Row = Mapping[str, Any]
+T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Score:
+    value: float
+    low: float
+    high: float
+    floor: float
+    """What pure noise would score."""
+
+    @property
+    def above_floor(self) -> bool:
+        return self.low > self.floor + MARGIN * (1 - self.floor)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    construction: str
+    strategy: str
+    compiler: str
+    """Empty where the run has one compiler only."""
+
+    def __str__(self) -> str:
+        strategy = "" if self.strategy in ("unused", "auto") else self.strategy
+        return " / ".join(filter(None, (self.construction, strategy, self.compiler)))
+
+
+@dataclass(frozen=True)
+class MeanCosts:
+    """NaN where a cost is not known."""
+
+    qubits: float
+    ancillas: float
+    cx_count: float
+    logical_depth: float
+    active_qubits: float
+    two_qubit_count: float
+    estimated_success: float
+
+
+@dataclass(frozen=True)
+class Point:
+    """One circuit at one step count, with its seeds pooled."""
+
+    circuit: Circuit
+    steps: int
+    case_ids: tuple[str, ...]
+    chosen: str
+    verified: bool
+    costs: MeanCosts
+    flat: bool
+    """The exact distribution is so close to pure noise that fidelity tells nothing."""
+    fidelity: Score | None
+    """Mitigated, or raw where mitigation was not possible."""
+    mirror: Score | None
+
+    @property
+    def score(self) -> Score | None:
+        return self.mirror if self.flat else self.fidelity
+
+    @property
+    def survives(self) -> bool:
+        return self.score is not None and self.score.above_floor
+
+    @property
+    def compiled(self) -> bool:
+        return math.isfinite(self.costs.two_qubit_count)
+
+
+@dataclass(frozen=True)
+class Contest:
+    walk: str
+    walk_id: str
+    device: str
+    setting: str
+    """The device, with the noise and the shots where the run has several."""
+    model: str
+    graph: str
+    vertices: int
+    points: tuple[Point, ...]
+    """By step count. A case that failed, or was never built, is in none."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.walk} on {self.setting}"
+
+    def of(self, circuit: Circuit) -> list[Point]:
+        return [point for point in self.points if point.circuit == circuit]
+
+    def at(self, steps: int) -> list[Point]:
+        return [point for point in self.points if point.steps == steps]
+
+
+def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    """The groups, in the order of their first members."""
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def table_rows(table: pd.DataFrame) -> list[Row]:
+    """Plain values, with None for each that is missing."""
+    columns = [table[name].to_numpy(dtype=object, na_value=None).tolist() for name in table]
+    names = list(table)
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def find_contests(rows: Sequence[Row], titles: Mapping[str, str]) -> list[Contest]:
+    """`titles` names each walk by its id. Cases with other noise or other shots never meet in a contest."""
+    varied = {name for name in ("compiler", "noise", "shots") if len({row[name] for row in rows} - {""}) > 1}
+    groups = grouped(rows, lambda row: (row["walk_id"], row["device"], row["noise"], row["shots"]))
+    return [_contest(group, titles[key[0]], varied) for key, group in groups.items()]
+
+
+def _contest(rows: list[Row], walk: str, varied: set[str]) -> Contest:
+    def place(row: Row) -> tuple[int, Circuit]:
+        compiler = row["compiler"] if "compiler" in varied else ""
+        return row["steps"], Circuit(row["construction"], row["strategy"], compiler)
+
+    first = rows[0]
+    setting = [first["device"]]
+    if "noise" in varied and first["noise"]:
+        setting.append(f"noise {first['noise']}")
+    if "shots" in varied:
+        setting.append(counted(first["shots"], "shot"))
+    built = [row for row in rows if row["status"] != "failed" and row["qubits"] is not None]
+    points = [_point(*key, seeds) for key, seeds in grouped(built, place).items()]
+    return Contest(
+        walk=walk,
+        walk_id=first["walk_id"],
+        device=first["device"],
+        setting=", ".join(setting),
+        model=first["model"],
+        graph=first["graph"],
+        vertices=first["vertices"],
+        points=tuple(sorted(points, key=lambda point: point.steps)),
+    )
+
+
+def _point(steps: int, circuit: Circuit, seeds: list[Row]) -> Point:
+    measured = [row for row in seeds if row["fidelity_raw"] is not None]
+    mitigated = all(row["fidelity_mitigated"] is not None for row in measured)
+    uniform = _mean(measured, "fidelity_uniform")
+    return Point(
+        circuit=circuit,
+        steps=steps,
+        case_ids=tuple(row["case_id"] for row in measured or seeds),
+        chosen=(measured or seeds)[0]["chosen"],
+        verified=all(row["verified"] for row in seeds),
+        costs=MeanCosts(*(_mean(seeds, field.name) for field in fields(MeanCosts))),
+        flat=any(row["informative"] is False for row in seeds),
+        fidelity=_pooled(measured, "fidelity_mitigated" if mitigated else "fidelity_raw", uniform),
+        mirror=_pooled(measured, "fidelity_mirror", 0.0),
+    )
+
+
+def _mean(rows: list[Row], column: str) -> float:
+    known = [row[column] for row in rows if row[column] is not None]
+    return fmean(known) if known else math.nan
+
+
+def _pooled(rows: list[Row], column: str, floor: float) -> Score | None:
+    """The mean of the seeds' intervals, widened to two standard errors of the seeds' own spread where that is more."""
+    values = [row[column] for row in rows if row[column] is not None]
+    if not values:
+        return None
+    value = fmean(values)
+    spread = 2 * stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
+    low = min(max(value - spread, min(value, 0.0)), _mean(rows, f"{column}_low"))
+    high = max(min(value + spread, max(value, 1.0)), _mean(rows, f"{column}_high"))
+    return Score(value, low, high, floor)

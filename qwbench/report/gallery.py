@@ -1,0 +1,140 @@
+"""Which figures a report holds. Their number is bounded, whatever the size of the run."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from markupsafe import Markup
+
+from qwbench.errors import QwbenchError
+from qwbench.report.charts.circuit import circuit_chart
+from qwbench.report.charts.costs import ancilla_chart, find_families, routing_chart, size_chart, strategy_chart
+from qwbench.report.charts.coupling import coupling_chart
+from qwbench.report.charts.distributions import distribution_chart
+from qwbench.report.charts.fidelity import mitigation_chart, prediction_chart, score_charts
+from qwbench.report.charts.looks import choose_looks
+from qwbench.report.charts.overview import overview
+from qwbench.report.charts.panel import Chart, spread_out
+from qwbench.report.charts.ranks import rank_charts
+from qwbench.report.charts.trends import trend_charts
+from qwbench.report.contests import Contest, Point, grouped
+from qwbench.report.findings import Findings
+from qwbench.report.history import History
+from qwbench.report.ranks import Ranks
+from qwbench.report.svg import inline_svg
+from qwbench.report.theme import themed
+from qwbench.report.verdicts import Verdict
+from qwbench.report.wording import counted
+from qwbench.store import open_reader
+
+_MOST_PAIRS = 12
+_MOST_FAMILIES = 8
+_MOST_DEVICES = 6
+_MOST_DRAWN_CIRCUITS = 3
+_MOST_DRAWN_GATES = 80
+_MOST_DRAWN_QUBITS = 12
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    """Safe as a file name and as an id."""
+    chart: Chart
+
+    @property
+    def inline(self) -> Markup:
+        return inline_svg(self.chart.svg, self.name, f"{self.chart.title}. {self.chart.subtitle}")
+
+
+@dataclass(frozen=True)
+class Group:
+    exhibits: tuple[Exhibit, ...]
+    note: str = ""
+
+
+def draw_gallery(findings: Findings, ranks: Sequence[Ranks], history: History | None) -> dict[str, Group]:
+    """The figures by their kind, which starts their names."""
+    verdicts, looks = findings.verdicts, choose_looks(findings.contests)
+    measured = [verdict for verdict in verdicts if any(point.fidelity for point in verdict.contest.points)]
+    families = find_families(findings.contests)
+    sized = [family for family in families if len({contest.vertices for contest in family.contests}) > 1]
+    # Ancillas and logical depth are the same on every device.
+    walks = [same[0] for same in grouped(families, lambda family: family.contests[-1].walk_id).values()]
+    with themed():
+        groups = {
+            "overview": _drawn([overview(verdicts, looks)]),
+            "fidelity": _sample(measured, _MOST_PAIRS, partial(score_charts, looks=looks)),
+            "mitigation": _drawn([mitigation_chart(findings.rows)]),
+            "pagerank": _sample(ranks, _MOST_FAMILIES, rank_charts),
+            "hardware": _drawn([prediction_chart(findings.rows)]),
+            "strategy": _sample(families, _MOST_FAMILIES, lambda family: [strategy_chart(family, looks)]),
+            "size": _sample(sized, _MOST_FAMILIES, lambda family: [size_chart(family, looks)]),
+            "ancillas": _sample(walks, _MOST_FAMILIES, lambda family: [ancilla_chart(family, looks)]),
+            "routing": _drawn([routing_chart(findings.contests, looks)]),
+            "distribution": _sample(measured, _MOST_PAIRS, partial(_distribution, findings)),
+            "qubits": _sample(_widest(verdicts), _MOST_DEVICES, partial(_coupling, findings)),
+            "circuit": _circuits(findings),
+            "trend": _drawn(trend_charts(history) if history else ()),
+        }
+    return {kind: Group(_named(kind, charts), note) for kind, (charts, note) in groups.items()}
+
+
+def _drawn(charts: Iterable[Chart | None], note: str = "") -> tuple[list[Chart], str]:
+    return [chart for chart in charts if chart], note
+
+
+def _sample(items: Sequence[T], most: int, draw: Callable[[T], Iterable[Chart | None]]) -> tuple[list[Chart], str]:
+    note = f"These are {most} of {len(items):,}, spread over the suite. The CSV files hold them all."
+    return _drawn((chart for item in spread_out(items, most) for chart in draw(item)), note * (len(items) > most))
+
+
+def _named(kind: str, charts: Sequence[Chart]) -> tuple[Exhibit, ...]:
+    if kind in ("overview", "mitigation", "hardware", "routing"):
+        return tuple(Exhibit(kind, chart) for chart in charts)
+    slugs = [re.sub("[^a-z0-9]+", "-", chart.title.lower())[:48].strip("-") for chart in charts]
+    return tuple(
+        Exhibit(f"{kind}-{number:02}-{slug}".rstrip("-"), chart)
+        for number, (slug, chart) in enumerate(zip(slugs, charts, strict=True), start=1)
+    )
+
+
+def _distribution(findings: Findings, verdict: Verdict) -> Iterator[Chart | None]:
+    yield distribution_chart(verdict, findings.run.walks[verdict.contest.walk_id], findings.result_of(verdict.best))
+
+
+def _widest(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    by_device = grouped(verdicts, lambda verdict: verdict.contest.device).values()
+    return [max(own, key=lambda verdict: verdict.best.costs.active_qubits) for own in by_device]
+
+
+def _coupling(findings: Findings, verdict: Verdict) -> Iterator[Chart]:
+    result = findings.result_of(verdict.best)
+    if result.footprint and (device := findings.run.snapshots.get(result.snapshot)):
+        yield coupling_chart(verdict, device, result.footprint)
+
+
+def _circuits(findings: Findings) -> tuple[list[Chart], str]:
+    """The smallest circuit of each construction, since those show how the constructions differ."""
+    small: list[tuple[Contest, Point]] = [
+        (contest, point)
+        for contest in findings.contests
+        for point in contest.points
+        if 0 < point.costs.two_qubit_count <= _MOST_DRAWN_GATES and point.costs.active_qubits <= _MOST_DRAWN_QUBITS
+    ]
+    small.sort(key=lambda pair: pair[1].costs.two_qubit_count)
+    by_construction = grouped(small, lambda pair: pair[1].circuit.construction).values()
+    charts = []
+    try:
+        with open_reader(findings.run.folder) as reader:
+            for contest, point in [own[0] for own in by_construction][:_MOST_DRAWN_CIRCUITS]:
+                if circuit := reader.circuit(point.case_ids[0]):
+                    gates = counted(findings.result_of(point).costs.two_qubit_count or 0, "two-qubit gate")
+                    subtitle = f"{point.circuit}, {counted(point.steps, 'step')}: {gates}"
+                    charts.append(circuit_chart(contest.title, subtitle, circuit))
+    except QwbenchError as error:
+        return charts, f"The circuits cannot be drawn: {error}"
+    return charts, ""

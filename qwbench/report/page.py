@@ -1,0 +1,65 @@
+"""report.html."""
+
+from collections.abc import Mapping, Sequence
+
+from qwbench import __version__
+from qwbench.report import answer, listings, wording
+from qwbench.report.case_table import case_columns
+from qwbench.report.contests import MARGIN
+from qwbench.report.findings import Findings
+from qwbench.report.gallery import Group
+from qwbench.report.history import History
+from qwbench.report.pages import render
+from qwbench.report.ranks import Ranks
+
+_MOST_CASES = 5000
+_MOST_VERDICTS = 1000
+
+
+def report_page(
+    findings: Findings, gallery: Mapping[str, Group], ranks: Sequence[Ranks], history: History | None
+) -> str:
+    run, rows = findings.run, findings.rows
+    columns = case_columns(rows[:_MOST_CASES], run.titles)
+    charged = [job.qpu_seconds for job in run.jobs if job.qpu_seconds is not None]
+    return render(
+        "report.html.j2",
+        run=run,
+        findings=findings,
+        facts=_facts(findings),
+        headline=answer.headline(findings.verdicts),
+        answers=[(each.contest.title, answer.paragraph(each)) for each in findings.verdicts[:_MOST_VERDICTS]],
+        gallery=gallery,
+        margin=f"{MARGIN:.0%}",
+        ranks=listings.rank_listing(ranks),
+        jobs=listings.job_listing(findings),
+        qpu_seconds=f"{sum(charged):g}" if charged else None,
+        predictions=listings.prediction_listing(findings),
+        devices=listings.device_listing(findings),
+        walks=listings.walk_listing(findings),
+        runs=history and listings.run_listing(history),
+        changes=history and listings.change_listing(history),
+        columns=[column for column, _ in columns],
+        cases=list(zip(*(cells for _, cells in columns), strict=True)),
+        settings={name: _distinct(findings, name) for name in ("seed", "shots", "noise", "compiler")},
+        wording=wording,
+        version=__version__,
+    )
+
+
+def _distinct(findings: Findings, column: str) -> str:
+    return wording.listed(sorted({row[column] for row in findings.rows} - {""}), 40)
+
+
+def _facts(findings: Findings) -> list[str]:
+    """The line under the title."""
+    rows = findings.rows
+    verified = sum(bool(row["verified"]) for row in rows)
+    facts = [answer.tally(rows), f"{'all' if verified == len(rows) > 0 else f'{verified:,}'} verified"]
+    measured = [row for row in rows if row["fidelity_raw"] is not None]
+    places = {"on IBM hardware" if row["job_id"] else "in simulation" for row in measured}
+    if shots := sorted({row["shots"] for row in measured}):
+        facts.append(f"{wording.listed([f'{each:,}' for each in shots])} shots {wording.listed(sorted(places))}")
+    elif not any(row["shots"] for row in rows):
+        facts.append("compiled only")
+    return [*facts, wording.moment(findings.run.started_at)]

@@ -1,0 +1,85 @@
+"""PageRank three ways: classical, by the exact quantum walk, and as measured."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import kendalltau
+
+from qwbench.analysis.comparison import Floats
+from qwbench.report.contests import MARGIN, Point
+from qwbench.report.verdicts import Verdict
+from qwbench.store import Result
+from qwbench.suite.case import WalkSummary
+
+
+@dataclass(frozen=True)
+class Ranks:
+    """`exact` and `measured` have a row for each point, and a column for each vertex."""
+
+    verdict: Verdict
+    walk: WalkSummary
+    points: tuple[Point, ...]
+    classical: Floats
+    exact: Floats
+    measured: Floats | None
+    """Mitigated where possible, over the shots that name a vertex."""
+
+    @property
+    def steps(self) -> list[int]:
+        return [point.steps for point in self.points]
+
+    @property
+    def tells_something(self) -> bool:
+        """Random counts put a few vertices in the right order quite often, so their order must not be scored."""
+        if self.measured is None:
+            return False
+        exact = self.exact.mean(axis=0)
+        noise = _hellinger_distance(exact, np.full(len(exact), 1 / len(exact)))
+        closer = _hellinger_distance(exact, self.measured.mean(axis=0)) < (1 - MARGIN) * noise
+        return closer and any(
+            point.fidelity and point.fidelity.above_floor and (point.survives or point.score is None)
+            for point in self.points
+        )
+
+
+def find_ranks(verdict: Verdict, walk: WalkSummary, results: Mapping[str, Result]) -> Ranks | None:
+    """From the best circuit, at the step counts that were measured, or at all of them if none was."""
+    points = [point for point in verdict.contest.of(verdict.best.circuit) if results[point.case_ids[0]].ideal]
+    if walk.classical_rank is None or not points:
+        return None
+    measured = [point for point in points if point.fidelity]
+    points = measured or points
+    ideals = [results[point.case_ids[0]].ideal for point in points]
+    return Ranks(
+        verdict=verdict,
+        walk=walk,
+        points=tuple(points),
+        classical=np.array(walk.classical_rank),
+        exact=np.array([ideal.dense() for ideal in ideals if ideal]),
+        measured=np.array([_measured(point, results) for point in measured]) if measured else None,
+    )
+
+
+def kendall_tau(first: Floats, second: Floats) -> float:
+    """Tau-b, with ranks that agree to 1e-9 as ties. NaN where one side ranks all vertices alike."""
+    first, second = _tie_classes(first), _tie_classes(second)
+    return float(kendalltau(first, second).statistic) if first.any() and second.any() else math.nan
+
+
+def _tie_classes(ranks: Floats) -> Floats:
+    order = np.argsort(ranks)
+    classes = np.zeros(len(ranks))
+    classes[order[1:]] = np.cumsum(np.diff(ranks[order]) > 1e-9)
+    return classes
+
+
+def _measured(point: Point, results: Mapping[str, Result]) -> Floats:
+    analyses = [analysis for case_id in point.case_ids if (analysis := results[case_id].analysis)]
+    total = np.sum([(analysis.mitigated or analysis.raw).dense() for analysis in analyses], axis=0)
+    return total / (total.sum() or 1)
+
+
+def _hellinger_distance(first: Floats, second: Floats) -> float:
+    return float(np.linalg.norm(np.sqrt(first) - np.sqrt(second)) / math.sqrt(2))

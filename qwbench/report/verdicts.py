@@ -1,0 +1,73 @@
+"""Which circuit to use in each contest, and how many steps it survives."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Literal
+
+from qwbench.report.contests import Contest, Point, Score, grouped
+
+Basis = Literal["score", "noise", "cost"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    contest: Contest
+    basis: Basis
+    """What decided. "score": the measurements. "noise": all scores are at the floor. "cost": there is no score."""
+    best: Point
+    """With the basis "noise" it is only the cheapest."""
+    ties: tuple[Point, ...]
+    behind: tuple[Point, ...]
+    """The other circuits at the same step count, the best first."""
+
+    @property
+    def history(self) -> list[Point]:
+        """The best circuit at each step count that has a score."""
+        return [point for point in self.contest.of(self.best.circuit) if point.score]
+
+    @property
+    def survived(self) -> list[Point]:
+        """Its history up to the first score at the noise floor."""
+        return list(takewhile(lambda point: point.survives, self.history))
+
+
+def judge(contest: Contest) -> Verdict | None:
+    """None where no circuit was compiled."""
+    compiled = [point for point in contest.points if point.compiled]
+    scored = [point for point in compiled if point.score]
+    if any(point.survives for point in scored):
+        return _by_score(contest, scored)
+    if scored:
+        return _by_cost(contest, "noise", [point for point in scored if point.steps == scored[0].steps])
+    if compiled:
+        return _by_cost(contest, "cost", [point for point in compiled if point.steps == compiled[-1].steps])
+    return None
+
+
+def _by_score(contest: Contest, scored: list[Point]) -> Verdict:
+    """Compare at the most steps that a circuit reaches unbroken: after a loss, a score can revive by coincidence."""
+    histories = grouped(scored, lambda point: point.circuit).values()
+    unbroken = [point for history in histories for point in takewhile(lambda point: point.survives, history)]
+    standing = unbroken or [point for point in scored if point.survives]
+    steps = max(point.steps for point in standing)
+    ranked = sorted((point for point in scored if point.steps == steps), key=lambda point: -_score(point).value)
+    finalists = [point for point in ranked if point in standing]
+    best = min((point for point in finalists if _score(point).high >= _score(finalists[0]).low), key=_expense)
+    others = [point for point in ranked if point is not best]
+    ties = [point for point in others if _score(point).high >= _score(best).low]
+    return Verdict(contest, "score", best, tuple(ties), tuple(point for point in others if point not in ties))
+
+
+def _by_cost(contest: Contest, basis: Basis, points: list[Point]) -> Verdict:
+    best, *others = sorted(points, key=_expense)
+    ties = [point for point in others if point.costs.two_qubit_count == best.costs.two_qubit_count]
+    return Verdict(contest, basis, best, tuple(ties), tuple(others[len(ties) :]))
+
+
+def _score(point: Point) -> Score:
+    assert point.score is not None
+    return point.score
+
+
+def _expense(point: Point) -> tuple[float, float, float]:
+    return point.costs.two_qubit_count, point.costs.active_qubits, -point.score.value if point.score else 0.0

@@ -1,0 +1,84 @@
+"""Numbers and lists as a reader would write them."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+ABSENT = "\u2013"
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+
+
+def listed(items: Sequence[object], most: int = 4) -> str:
+    """Such as "a, b and c", or "a, b and 7 more"."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def whole(value: float | None) -> str:
+    return ABSENT if value is None or math.isnan(value) else f"{value:,.0f}"
+
+
+def fixed(value: float | None, places: int = 3) -> str:
+    return ABSENT if value is None or math.isnan(value) else f"{value:z.{places}f}"
+
+
+def one_line(text: str, most: int = 1000) -> str:
+    """Text with its control characters spelled out, and its middle left out if it is longer than `most`."""
+    line = _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    if len(line) <= most:
+        return line
+    tail = most // 3
+    return f"{line[: most - tail - 1]}\u2026{line[-tail:]}"
+
+
+def case_name(row: Mapping[str, Any]) -> str:
+    """What was asked, from whichever of those columns the row has."""
+    parts = [
+        row.get("walk"),
+        counted(row["steps"], "step") if "steps" in row else "",
+        " / ".join(name for name in (row.get("construction"), row.get("strategy")) if name and name != "unused"),
+        row.get("device"),
+        row.get("compiler"),
+        f"seed {row['seed']}" if "seed" in row else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def value_of(measure: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return fixed(value) if measure.startswith("fidelity") else whole(value)
+
+
+def change_of(measure: str, before: float | str, after: float | str) -> str:
+    """The difference of two scores, or the relative change of anything else."""
+    if isinstance(before, str) or isinstance(after, str):
+        return ""
+    if measure.startswith("fidelity"):
+        return f"{after - before:+z.3f}"
+    return f"{after / before - 1:+z.1%}" if before else ""
+
+
+def step_list(steps: Sequence[int]) -> str:
+    """Such as "step 2", "steps 0 to 3" or "steps 1, 2 and 4". The steps ascend."""
+    if len(steps) > 2 and steps[-1] - steps[0] == len(steps) - 1:
+        return f"steps {steps[0]} to {steps[-1]}"
+    return f"step{'s' * (len(steps) > 1)} {listed(steps, 5)}"
+
+
+def moment(iso: str | None) -> str:
+    """A time in ISO 8601, to the minute and in UTC. Other text stays as it is."""
+    try:
+        time = datetime.fromisoformat(iso or "")
+    except ValueError:
+        return iso or ABSENT
+    return f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC" if time.tzinfo else f"{time:%Y-%m-%d %H:%M}"

@@ -4,11 +4,12 @@ from functools import cache, lru_cache, partial
 from threading import Lock
 
 from qiskit import QuantumCircuit
-from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
+from qwbench.compilers.presets import preset
 from qwbench.compilers.small_angles import hide_small_angles
 
 _LOGICAL_GATES = ["cx", "u"]
@@ -32,8 +33,8 @@ def finish(circuit: QuantumCircuit, chip: Chip, *, level: int) -> QuantumCircuit
 
 def only_routed(circuit: QuantumCircuit, chip: Chip, seed: int) -> QuantumCircuit:
     """Placed and routed as at level 3, with its own gates and swaps, for another compiler to optimise."""
-    preset = _routing_passes(chip, 3, False, seed % 2**63)
-    return _run(preset.layout + preset.routing, circuit, chip.target, 0)
+    passes = _routing_passes(chip, 3, False, seed % 2**63)
+    return _run(passes.layout + passes.routing, circuit, chip.target, 0)
 
 
 def _run(passes: PassManager, circuit: QuantumCircuit, target: Target | None, level: int) -> QuantumCircuit:
@@ -48,21 +49,21 @@ def _run(passes: PassManager, circuit: QuantumCircuit, target: Target | None, le
 
 @cache
 def _logical_passes(level: int) -> PassManager:
-    return generate_preset_pass_manager(level, basis_gates=_LOGICAL_GATES, seed_transpiler=0)
+    return preset(level, basis_gates=_LOGICAL_GATES, seed_transpiler=0)
 
 
 @lru_cache(maxsize=256)
 def _routing_passes(chip: Chip, level: int, exact: bool, seed: int) -> PassManager:
-    passes = generate_preset_pass_manager(level, target=chip.target, seed_transpiler=seed)
+    passes = preset(level, target=chip.target, seed_transpiler=seed)
     if exact:
-        gentle = generate_preset_pass_manager(_HIGHEST_EXACT_LEVEL, target=chip.target, seed_transpiler=seed)
+        gentle = preset(_HIGHEST_EXACT_LEVEL, target=chip.target, seed_transpiler=seed)
         passes.init, passes.optimization = gentle.init, gentle.optimization
     return passes
 
 
 @lru_cache(maxsize=256)
 def _finishing_passes(chip: Chip, level: int) -> PassManager:
-    return generate_preset_pass_manager(
+    return preset(
         level, target=chip.target, layout_method="trivial", routing_method="none", seed_transpiler=0
     )
 

@@ -1,0 +1,23 @@
+"""Compiled circuits -> counts: the noisy simulator, and the calibration and mirror circuits that go with a run."""
+
+from qwbench.execution.calibration import calibration_circuits
+from qwbench.execution.engines import ENGINES
+from qwbench.execution.mirror import mirror_circuit
+from qwbench.execution.noise import NOISES
+from qwbench.execution.observation import Counts, Observation, ReadoutCalibration
+from qwbench.execution.program import measured_qubits
+from qwbench.execution.simulator import MOST_SHOTS, predict, simulate
+
+__all__ = [
+    "ENGINES",
+    "MOST_SHOTS",
+    "NOISES",
+    "Counts",
+    "Observation",
+    "ReadoutCalibration",
+    "calibration_circuits",
+    "measured_qubits",
+    "mirror_circuit",
+    "predict",
+    "simulate",
+]

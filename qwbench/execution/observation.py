@@ -28,3 +28,5 @@ class Observation:
     """The outcomes' probabilities at infinite shots, where the simulator gives them."""
     mirror: Counts | None = None
     """The counts of the circuit followed by its inverse, read from the same qubits. Without noise all are 0."""
+    message: str = ""
+    """Why something that was asked for is missing, such as a mirror circuit too large to simulate."""

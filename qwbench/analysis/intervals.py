@@ -1,0 +1,105 @@
+"""95% intervals for the value that a score would have at infinite shots.
+
+The fidelity is B^2, with B the sum of sqrt(p) sqrt(q) over the ideal's support. Resampling does not bound it: the
+square root of a frequency is biased low, and a resample doubles that bias. So the intervals rest on three facts.
+
+- For an estimate x of q with the variance v, sqrt(x + v / 4x) is unbiased to second order.
+- Where x is within its noise of 0 that errs high, and sqrt(x) errs low. Each end of the interval takes the safe one.
+- Over N shots the variance of B is (1 - B^2) / 4N, plus a second-order term that is all that is left at B = 1. As in
+  Wilson's interval, it is taken at the value under test and not at the estimate.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qwbench.analysis.readout import Readout, Values, apply_product, bits_of
+from qwbench.walks.outcomes import Distribution
+
+_Z = 1.959964
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+
+    def including(self, value: float) -> "Interval":
+        return Interval(min(self.low, value), max(self.high, value))
+
+
+def proportion_interval(share: float, shots: int) -> Interval:
+    """Wilson's."""
+    pull = _Z**2 / shots
+    half = math.sqrt(pull * (share * (1 - share) + pull / 4))
+    return Interval((share + pull / 2 - half) / (1 + pull), (share + pull / 2 + half) / (1 + pull))
+
+
+def raw_interval(ideal: Distribution, observed: Distribution, shots: int) -> Interval:
+    """Both distributions are over outcomes."""
+    shares = observed.at(ideal.support)
+    return _fidelity_interval(ideal.probabilities, shares, shares / shots, shots, added_variance=0.0)
+
+
+def mitigated_interval(ideal: Distribution, observed: Distribution, shots: int, readout: Readout) -> Interval:
+    """Covers the noise of the shots, as the inverse of the readout amplifies it, and that of the calibration.
+
+    It rests on the inverse over all outcomes, which is unbiased. M3's reduction and the step to the nearest
+    distribution are not.
+    """
+    inverses = np.linalg.inv(readout.matrices)
+    estimates, sensitivities = _invert(inverses, observed, ideal)
+    variances = apply_product(inverses**2, observed, ideal.support) / shots
+    slopes = np.sqrt(ideal.probabilities) / (2 * _upper_roots(estimates, variances, shots))
+    # To first order B is the mean over the shots of a weight for each outcome. Given the true outcome t, that weight
+    # has the mean slopes[t]; what its square has beyond slopes[t]^2 is the variance that the readout adds.
+    weights = apply_product(
+        inverses.transpose(0, 2, 1), Distribution(ideal.size, ideal.support, slopes), observed.support
+    )
+    from_readout = max(0.0, weights**2 @ observed.probabilities - slopes**2 @ estimates) / shots
+    from_calibration = float((np.tensordot(slopes, sensitivities, 1) ** 2 * readout.variances).sum())
+    variances += (sensitivities**2 * readout.variances).sum(axis=(1, 2))
+    return _fidelity_interval(ideal.probabilities, estimates, variances, shots, from_readout + from_calibration)
+
+
+def _invert(inverses: Values, observed: Distribution, ideal: Distribution) -> tuple[Values, Values]:
+    """The estimates x on the ideal's support, and their derivatives [outcome, bit, prepared] by each readout rate.
+
+    A change dA of one qubit's matrix changes x by -inv(A) dA x, which involves an outcome and one neighbour alone.
+    """
+    bits = len(inverses)
+    masks = 1 << np.arange(bits)
+    with_bit = np.stack([ideal.support[:, None] & ~masks, ideal.support[:, None] | masks], axis=2)
+    needed, slots = np.unique(with_bit, return_inverse=True)
+    neighbours = apply_product(inverses, observed, needed)[slots.reshape(with_bit.shape)]
+    own = bits_of(ideal.support, bits)
+    factors = (inverses[:, :, 0] - inverses[:, :, 1])[np.arange(bits), own]
+    return neighbours[np.arange(len(own)), 0, own[:, 0]], factors[:, :, None] * neighbours
+
+
+def _upper_roots(estimates: Values, variances: Values, shots: int) -> Values:
+    noise = np.maximum(np.sqrt(variances), 1 / shots)
+    return np.sqrt(np.maximum(estimates, 0.0) + noise**2 / (4 * np.maximum(estimates, noise)))
+
+
+def _fidelity_interval(
+    ideal: Values, estimates: Values, variances: Values, shots: int, added_variance: float
+) -> Interval:
+    resolved = (estimates > 0) & (estimates**2 >= 0.99 * variances)
+    upper = _upper_roots(estimates, variances, shots)
+    lower = np.where(resolved, upper, np.sqrt(np.maximum(estimates, 0.0)))
+    # The variances are those of independent counts. Fixing their total takes this much from the bias.
+    scale = 1 / math.sqrt(1 + 1 / (4 * shots))
+    second_order = float((ideal * variances**2 / upper**6)[resolved].sum()) / 16
+    steady = added_variance + second_order
+    low = _score_bounds(scale * float(np.sqrt(ideal) @ lower), steady, shots).low
+    high = _score_bounds(scale * float(np.sqrt(ideal) @ upper), steady, shots).high
+    return Interval(low**2, high**2)
+
+
+def _score_bounds(estimate: float, steady: float, shots: int) -> Interval:
+    """The B from 0 to 1 with (estimate - B)^2 <= z^2 ((1 - B^2) / 4N + steady)."""
+    estimate = min(estimate, 1.0)
+    pull = _Z**2 / (4 * shots)
+    half = math.sqrt((1 + pull) * (pull + _Z**2 * steady) - pull * estimate**2)
+    return Interval(max(0.0, (estimate - half) / (1 + pull)), min(1.0, (estimate + half) / (1 + pull)))

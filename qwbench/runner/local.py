@@ -15,7 +15,7 @@ Reply = tuple[Task, bytes | Crash]
 
 
 class _Backlog:
-    """Keeps the cases of one walk and step count on one worker, whose caches they share, until no other work is left."""
+    """Keeps the cases of one walk and step count on one worker, whose caches they share, while other work lasts."""
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         groups = groupby(tasks, key=lambda task: (task.case.walk_id, task.case.steps))

@@ -21,7 +21,6 @@ from qwbench.walks.outcomes import Distribution, Encoding
 _SHAPES_FINISHED = 3
 _NEAR_BEST_SHAPE = 1.1
 _ROUNDING_DISTANCE = 1e-3
-_CX_EQUIVALENTS = frozenset({"cx", "cz", "ecr"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +78,7 @@ def best_shaped(plan: Plan, chip: Chip, compiler: Compiler) -> Candidate | None:
 
 def is_hopeless(cx_count: float, bits: int, chip: Chip, best: Rank) -> bool:
     """Whether so many CX lose to `best` even with no swap, on the chip's best coupler and best readouts."""
-    entanglers = {name for name, on in chip.losses if len(on) == 2}
-    # One iSWAP, or one ZZ rotation, can do the work of two CX.
-    gates = cx_count if entanglers <= _CX_EQUIVALENTS else cx_count / 2
+    gates = cx_count if chip.is_cx_like else cx_count / 2
     loss = gates * min(chip.coupler_losses.values()) + float(np.sort(chip.readout_losses)[:bits].sum())
     return (loss, gates) > best[:2]
 

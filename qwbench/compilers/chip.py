@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import rustworkx
 from numpy.typing import NDArray
-from qiskit.transpiler import Target
 
 from qwbench.devices import Device, GateCalibration
 
@@ -38,9 +37,14 @@ class Chip:
     pulse_losses: NDArray[np.float64]
     """Of each qubit's worst one-qubit gate."""
 
+    @cached_property
+    def entanglers(self) -> frozenset[str]:
+        return frozenset(name for name, qubits in self.losses if len(qubits) == 2)
+
     @property
-    def target(self) -> Target:
-        return self.live.target
+    def is_cx_like(self) -> bool:
+        """Whether each two-qubit gate is a CX up to one-qubit gates. An iSWAP or a ZZ rotation is worth two."""
+        return self.entanglers <= {"cx", "cz", "ecr"}
 
 
 def is_dead(calibration: GateCalibration) -> bool:

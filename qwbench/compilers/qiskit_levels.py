@@ -9,6 +9,7 @@ from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
+from qwbench.compilers.direction import compile_target, turned
 from qwbench.compilers.presets import preset
 from qwbench.compilers.small_angles import hide_small_angles
 
@@ -24,17 +25,18 @@ def in_logical_gates(circuit: QuantumCircuit, level: int) -> QuantumCircuit:
 
 
 def route(circuit: QuantumCircuit, chip: Chip, seed: int, *, level: int, exact: bool = False) -> QuantumCircuit:
-    return _run(_routing_passes(chip, level, exact, seed % 2**63), circuit, chip.target, level)
+    passes = _routing_passes(chip, level, exact, seed % 2**63)
+    return turned(_run(passes, circuit, compile_target(chip), level), chip)
 
 
 def finish(circuit: QuantumCircuit, chip: Chip, *, level: int) -> QuantumCircuit:
-    return _run(_finishing_passes(chip, level), circuit, chip.target, level)
+    return turned(_run(_finishing_passes(chip, level), circuit, compile_target(chip), level), chip)
 
 
 def only_routed(circuit: QuantumCircuit, chip: Chip, seed: int) -> QuantumCircuit:
     """Placed and routed as at level 3, with its own gates and swaps, for another compiler to optimise."""
     passes = _routing_passes(chip, 3, False, seed % 2**63)
-    return _run(passes.layout + passes.routing, circuit, chip.target, 0)
+    return _run(passes.layout + passes.routing, circuit, compile_target(chip), 0)
 
 
 def _run(passes: PassManager, circuit: QuantumCircuit, target: Target | None, level: int) -> QuantumCircuit:
@@ -54,18 +56,16 @@ def _logical_passes(level: int) -> PassManager:
 
 @lru_cache(maxsize=256)
 def _routing_passes(chip: Chip, level: int, exact: bool, seed: int) -> PassManager:
-    passes = preset(level, target=chip.target, seed_transpiler=seed)
+    passes = preset(level, target=compile_target(chip), seed_transpiler=seed)
     if exact:
-        gentle = preset(_HIGHEST_EXACT_LEVEL, target=chip.target, seed_transpiler=seed)
+        gentle = preset(_HIGHEST_EXACT_LEVEL, target=compile_target(chip), seed_transpiler=seed)
         passes.init, passes.optimization = gentle.init, gentle.optimization
     return passes
 
 
 @lru_cache(maxsize=256)
 def _finishing_passes(chip: Chip, level: int) -> PassManager:
-    return preset(
-        level, target=chip.target, layout_method="trivial", routing_method="none", seed_transpiler=0
-    )
+    return preset(level, target=compile_target(chip), layout_method="trivial", routing_method="none", seed_transpiler=0)
 
 
 def _compiler(level: int, summary: str) -> Compiler:

@@ -27,7 +27,8 @@ def route(circuit: QuantumCircuit, chip: Chip, seed: int) -> QuantumCircuit:
 
 def finish(circuit: QuantumCircuit, chip: Chip) -> QuantumCircuit:
     _, after = _passes()
-    return qiskit_levels.finish(_apply(after, circuit), chip, level=1)
+    # Gate by gate, a CX takes two iSWAPs; by blocks, so does any pair of them.
+    return qiskit_levels.finish(_apply(after, circuit), chip, level=1 if chip.is_cx_like else 2)
 
 
 @lru_cache(maxsize=1)

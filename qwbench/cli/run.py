@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from qwbench.cli.console import progress_bar, remark
+from qwbench.cli.console import progress_bar, remark, say
 from qwbench.cli.suite_options import (
     AllowMixedOption,
     DeviceOption,
@@ -82,7 +82,8 @@ def finish(folder: Path, asked: Collection[str] | None = None) -> None:
     from qwbench.store import read_run
 
     run = read_run(folder)
-    write_outputs(run)
+    report = write_outputs(run)
     print_summary(run)
+    say(f"Report: {report}")
     if any(result.status == "failed" and (asked is None or result.case.case_id in asked) for result in run.results):
         raise typer.Exit(1)

@@ -102,7 +102,7 @@ def _simulate(compiled: Outcome, circuit: QuantumCircuit, subject: Subject, devi
     observation = simulate(
         circuit, device, shots=case.shots, seed=case.seed, noise=case.noise, engine=case.engine, mirror=mirror
     )
-    analysis = analyse(ideal, subject.encoding, observation, case.seed)
+    analysis = analyse(ideal, subject.encoding, observation)
     return Outcome(
         replace(compiled.result, analysis=analysis, engine=observation.engine), compiled.circuit, observation
     )

@@ -95,6 +95,7 @@ def decode_observation(blob: bytes) -> Observation:
         engine=data["engine"],
         exact=data["exact"] and _distribution(data["exact"]),
         mirror=data["mirror"] and _counts(data["mirror"]),
+        message=data["message"],
     )
 
 

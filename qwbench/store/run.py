@@ -46,8 +46,10 @@ class Run:
     @cached_property
     def titles(self) -> dict[str, str]:
         """A distinct title for each walk: its name, and what tells it from the others of that name."""
-        walks = [self.walks[walk_id] for walk_id in dict.fromkeys(result.case.walk_id for result in self.results)]
-        titles = {walk.walk_id: _title(walk, [other for other in walks if other.name == walk.name]) for walk in walks}
+        by_name: dict[str, list[WalkSummary]] = {}
+        for walk_id in dict.fromkeys(result.case.walk_id for result in self.results):
+            by_name.setdefault(self.walks[walk_id].name, []).append(self.walks[walk_id])
+        titles = {walk.walk_id: _title(walk, namesakes) for namesakes in by_name.values() for walk in namesakes}
         uses = Counter(titles.values())
         return {key: title if uses[title] == 1 else f"{title} #{key[:6]}" for key, title in titles.items()}
 
@@ -81,4 +83,4 @@ def _rescored(result: Result, walk: WalkSummary, reader: Reader) -> Result:
     observation = reader.observation(result.case.case_id)
     if observation is None or result.ideal is None:
         return result
-    return replace(result, analysis=analyse(result.ideal, walk.encoding, observation, result.case.seed))
+    return replace(result, analysis=analyse(result.ideal, walk.encoding, observation))

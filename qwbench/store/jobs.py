@@ -4,11 +4,16 @@ import json
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Literal
 
+from qwbench.errors import InputError
+
 if TYPE_CHECKING:
     from qwbench.store.reader import Reader
     from qwbench.store.writer import Store
 
-SCHEMA = "CREATE TABLE jobs (tag TEXT PRIMARY KEY, record TEXT NOT NULL);"
+SCHEMA = """
+CREATE TABLE jobs (tag TEXT PRIMARY KEY, record TEXT NOT NULL);
+CREATE TABLE origin AS SELECT lower(hex(randomblob(12))) AS origin;
+"""
 
 JobState = Literal["intended", "withdrawn", "queued", "running", "done", "failed", "cancelled"]
 """`intended`: about to be sent, or sent with no answer. `withdrawn`: IBM does not have it, and its cases are free."""
@@ -51,7 +56,8 @@ class Job:
     dynamical_decoupling: str
     twirling: bool
     estimated_seconds: int
-    limit_seconds: int
+    limit_seconds: int | None
+    """None: a copy of the folder submitted it."""
     submitted_at: str
     """When it was last sent, in ISO 8601."""
     state: JobState = "intended"
@@ -77,9 +83,18 @@ class Job:
         return frozenset(case.case_id for case in self.cases)
 
 
+def read_origin(reader: "Reader") -> str:
+    """A random name, given when the folder is made. Its copies share it, and so can find each other's jobs."""
+    return reader.rows("SELECT origin FROM origin")[0][0]
+
+
 def read_jobs(reader: "Reader") -> list[Job]:
     """In the order of their submission."""
-    jobs = [_decode(record) for (record,) in reader.rows("SELECT record FROM jobs ORDER BY rowid")]
+    records = reader.rows("SELECT record FROM jobs ORDER BY rowid")
+    try:
+        jobs = [_decode(record) for (record,) in records]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"a job's record in {reader.folder} is damaged ({error}). Restore it from a copy.") from None
     return sorted(jobs, key=lambda job: job.submitted_at)
 
 

@@ -13,3 +13,5 @@ class IbmOptions(BaseModel):
     dynamical_decoupling: Literal["none", "XX", "XpXm", "XY4"] = "none"
     twirling: bool = False
     """Pauli twirling of the two-qubit gates."""
+    circuits_per_job: int = Field(default=300, ge=4, strict=True)
+    """A job that fails takes all of its cases with it, and each further job costs about 2 QPU seconds."""

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from markupsafe import Markup
 
 from qwbench.report.contests import Point, Row, Score
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import ABSENT, counted, fixed, listed, one_line, whole
+from qwbench.report.wording import ABSENT, counted, fixed, listed, one_line, step_list, whole
 
 _BOLD = Markup("<b>{}</b>")
 
@@ -101,24 +102,28 @@ def _on_score(verdict: Verdict) -> list[str]:
         score.format(_interval(best.score), fixed(best.score.floor, 2)),
         Markup("It is above the noise floor {}.").format(_survival(verdict)),
         ties,
-        _warning(best),
+        _warning(verdict),
     ]
 
 
-def _warning(best: Point) -> str:
-    """The mirror vouches for the gates, and not for the counts of the walk itself."""
-    if best.flat and best.fidelity and best.fidelity.floor < 1 - 1e-6 and not best.fidelity.above_floor:
+def _warning(verdict: Verdict) -> str:
+    """The mirror vouches only for the gates. And counts that merely avoid the unused bit strings beat random bits."""
+    fidelity, encoding = verdict.best.fidelity, verdict.contest.summary.encoding
+    if fidelity is None:
+        return ""
+    even = replace(fidelity, floor=fidelity.floor * 2**encoding.bits / encoding.vertices)
+    if even.above_floor or even.floor > 1 - 1e-6:
+        return ""
+    if verdict.best.flat:
         return "Even so, its counts are not clearly closer to the exact walk than pure noise is."
-    return ""
+    return f"Even so, this tells little: an even spread over the vertices would score {even.floor:.2f}."
 
 
 def _survival(verdict: Verdict) -> Markup:
     history, survived = verdict.history, verdict.survived
     later = [point.steps for point in history[len(survived) :] if point.survives]
     if not survived:
-        return Markup("{}, and not at {}").format(
-            _BOLD.format(f"only at {listed(later)} steps"), counted(history[0].steps, "step")
-        )
+        return Markup("<b>only at {}</b>, and not at step {}").format(step_list(later), history[0].steps)
     reach = _BOLD.format(f"{'up to' if len(survived) > 1 else 'at'} {counted(survived[-1].steps, 'step')}")
     if len(survived) == len(history):
         return Markup("{}, the most that were run").format(reach)

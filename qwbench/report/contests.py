@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from qwbench.report.wording import counted
+from qwbench.store import Run
+from qwbench.suite.case import WalkSummary
 
 MARGIN = 0.1
 """A score is above the noise floor when its whole interval lies this share of the way from the floor to 1."""
@@ -88,19 +90,21 @@ class Point:
 @dataclass(frozen=True)
 class Contest:
     walk: str
-    walk_id: str
+    """Its title, which no other walk of the run has."""
+    summary: WalkSummary
     device: str
     setting: str
     """The device, with the noise and the shots where the run has several."""
-    model: str
-    graph: str
-    vertices: int
     points: tuple[Point, ...]
     """By step count. A case that failed, or was never built, is in none."""
 
     @property
     def title(self) -> str:
         return f"{self.walk} on {self.setting}"
+
+    @property
+    def vertices(self) -> int:
+        return self.summary.vertices
 
     def of(self, circuit: Circuit) -> list[Point]:
         return [point for point in self.points if point.circuit == circuit]
@@ -124,14 +128,14 @@ def table_rows(table: pd.DataFrame) -> list[Row]:
     return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
-def find_contests(rows: Sequence[Row], titles: Mapping[str, str]) -> list[Contest]:
-    """`titles` names each walk by its id. Cases with other noise or other shots never meet in a contest."""
+def find_contests(rows: Sequence[Row], run: Run) -> list[Contest]:
+    """Cases with other noise or other shots never meet in a contest."""
     varied = {name for name in ("compiler", "noise", "shots") if len({row[name] for row in rows} - {""}) > 1}
     groups = grouped(rows, lambda row: (row["walk_id"], row["device"], row["noise"], row["shots"]))
-    return [_contest(group, titles[key[0]], varied) for key, group in groups.items()]
+    return [_contest(group, run, varied) for group in groups.values()]
 
 
-def _contest(rows: list[Row], walk: str, varied: set[str]) -> Contest:
+def _contest(rows: list[Row], run: Run, varied: set[str]) -> Contest:
     def place(row: Row) -> tuple[int, Circuit]:
         compiler = row["compiler"] if "compiler" in varied else ""
         return row["steps"], Circuit(row["construction"], row["strategy"], compiler)
@@ -145,13 +149,10 @@ def _contest(rows: list[Row], walk: str, varied: set[str]) -> Contest:
     built = [row for row in rows if row["status"] != "failed" and row["qubits"] is not None]
     points = [_point(*key, seeds) for key, seeds in grouped(built, place).items()]
     return Contest(
-        walk=walk,
-        walk_id=first["walk_id"],
+        walk=run.titles[first["walk_id"]],
+        summary=run.walks[first["walk_id"]],
         device=first["device"],
         setting=", ".join(setting),
-        model=first["model"],
-        graph=first["graph"],
-        vertices=first["vertices"],
         points=tuple(sorted(points, key=lambda point: point.steps)),
     )
 

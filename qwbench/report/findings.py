@@ -42,7 +42,7 @@ _GRAVITY = ("failed", "skipped", "pending", "not verified")
 
 def examine(run: Run) -> Findings:
     rows = table_rows(results_table(run))
-    contests = find_contests(rows, run.titles)
+    contests = find_contests(rows, run)
     troubled = [row for row in rows if row["status"] != "ok" or not row["verified"]]
     groups = grouped(troubled, lambda row: ("not verified" if row["status"] == "ok" else row["status"], row["message"]))
     problems = [Problem(status, reason, own, _in_common(own, run.titles)) for (status, reason), own in groups.items()]

@@ -63,7 +63,7 @@ def draw_gallery(findings: Findings, ranks: Sequence[Ranks], history: History | 
     families = find_families(findings.contests)
     sized = [family for family in families if len({contest.vertices for contest in family.contests}) > 1]
     # Ancillas and logical depth are the same on every device.
-    walks = [same[0] for same in grouped(families, lambda family: family.contests[-1].walk_id).values()]
+    walks = [same[0] for same in grouped(families, lambda family: family.contests[-1].walk).values()]
     with themed():
         groups = {
             "overview": _drawn([overview(verdicts, looks)]),
@@ -103,7 +103,7 @@ def _named(kind: str, charts: Sequence[Chart]) -> tuple[Exhibit, ...]:
 
 
 def _distribution(findings: Findings, verdict: Verdict) -> Iterator[Chart | None]:
-    yield distribution_chart(verdict, findings.run.walks[verdict.contest.walk_id], findings.result_of(verdict.best))
+    yield distribution_chart(verdict, findings.result_of(verdict.best))
 
 
 def _widest(verdicts: Sequence[Verdict]) -> list[Verdict]:

@@ -26,8 +26,7 @@ def write_outputs(run: Run, earlier: Iterable[Run] = (), folder: Path | None = N
     write_distributions(run, folder / "distributions.csv")
     past = [PastRun.of(each) for each in earlier]
     history = find_history([*past, PastRun.of(run)]) if past else None
-    found = (find_ranks(each, run.walks[each.contest.walk_id], findings.results) for each in findings.verdicts)
-    ranks = [each for each in found if each]
+    ranks = [found for verdict in findings.verdicts if (found := find_ranks(verdict, findings.results))]
     gallery = draw_gallery(findings, ranks, history)
     _write_figures(gallery, folder / "figures")
     path = folder / "report.html"

@@ -44,8 +44,9 @@ class Ranks:
         )
 
 
-def find_ranks(verdict: Verdict, walk: WalkSummary, results: Mapping[str, Result]) -> Ranks | None:
+def find_ranks(verdict: Verdict, results: Mapping[str, Result]) -> Ranks | None:
     """From the best circuit, at the step counts that were measured, or at all of them if none was."""
+    walk = verdict.contest.summary
     points = [point for point in verdict.contest.of(verdict.best.circuit) if results[point.case_ids[0]].ideal]
     if walk.classical_rank is None or not points:
         return None

@@ -34,8 +34,8 @@ def find_families(contests: Sequence[Contest]) -> list[Family]:
     """Each at the step count that the most of its walks share, and the highest of those."""
 
     def kind(contest: Contest) -> str:
-        family, colon, _ = contest.graph.partition(":")
-        return family if colon and contest.model == "coined" else contest.model
+        walk = contest.summary
+        return walk.family if walk.family and walk.model == "coined" else walk.model
 
     families = []
     built = [contest for contest in contests if contest.points]

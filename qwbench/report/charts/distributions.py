@@ -31,7 +31,8 @@ _MARKS = {
 }
 
 
-def distribution_chart(verdict: Verdict, walk: WalkSummary, result: Result) -> Chart | None:
+def distribution_chart(verdict: Verdict, result: Result) -> Chart | None:
+    walk = verdict.contest.summary
     ideal, raw, mitigated = distributions(result)
     if ideal is None or raw is None:
         return None

@@ -1,0 +1,36 @@
+"""Constructions: from a walk to a circuit."""
+
+# Importing a package of constructions registers them, and `qwbench list` shows them in this order.
+from qwbench.circuits import coined, szegedy  # noqa: F401
+from qwbench.circuits.construction import CONSTRUCTIONS, Construction, Size
+from qwbench.circuits.qasm import UserCircuit, load_qasm
+from qwbench.circuits.subjects import (
+    Subject,
+    WalkCircuit,
+    build_circuit,
+    check_size,
+    estimate_size,
+    fitting_constructions,
+    ideal_distribution,
+    register_construction,
+    shaped_circuits,
+    uses_strategy,
+)
+
+__all__ = [
+    "CONSTRUCTIONS",
+    "Construction",
+    "Size",
+    "Subject",
+    "UserCircuit",
+    "WalkCircuit",
+    "build_circuit",
+    "check_size",
+    "estimate_size",
+    "fitting_constructions",
+    "ideal_distribution",
+    "load_qasm",
+    "register_construction",
+    "shaped_circuits",
+    "uses_strategy",
+]

@@ -13,8 +13,7 @@ from qwbench.compilers.gates import Gate, moved, read_gates
 from qwbench.compilers.logical import Lowered, Plan, shapes
 from qwbench.compilers.memo import Memo
 from qwbench.compilers.placement import best_placement
-from qwbench.compilers.verification.fit import site_violations
-from qwbench.compilers.verification.verdict import Verdict, compare, refusal
+from qwbench.compilers.verification.verdict import Verdict, verify
 from qwbench.errors import LimitError
 from qwbench.walks.outcomes import Distribution, Encoding
 
@@ -87,9 +86,7 @@ def checked(
     found: Candidate, chip: Chip, compiler: Compiler, ideal: Distribution | None, encoding: Encoding
 ) -> tuple[Candidate, Verdict]:
     """Verify a candidate. One that misses by no more than rounding explains is compiled again, exactly."""
-    sites = dict.fromkeys([gate[:2] for gate in found.gates])
-    on_device = [(name, tuple(chip.qubits[qubit] for qubit in qubits)) for name, qubits in sites]
-    verdict = refusal(site_violations(on_device, chip.device)) or compare(found.circuit, found.gates, ideal, encoding)
+    verdict = verify(found.circuit, found.gates, chip.qubits, chip.device, ideal, encoding)
     if verdict.verified is False and compiler.exact and verdict.distance and verdict.distance < _ROUNDING_DISTANCE:
         return checked(candidate(found.make, compiler.exact, chip), chip, compiler.exact, ideal, encoding)
     return found, verdict

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from qwbench.compilers.gates import Gate, read_gates
+from qwbench.compilers.gates import Gate
 from qwbench.compilers.verification.blocks import Blocks, fuse, without_swaps
 from qwbench.compilers.verification.dense import dense_probabilities
-from qwbench.compilers.verification.fit import device_violations
+from qwbench.compilers.verification.fit import site_violations
 from qwbench.devices import Device
 from qwbench.walks.outcomes import Distribution, Encoding
 
@@ -32,25 +32,23 @@ class Verdict:
     distance: float | None = None
 
 
-def verify(circuit: QuantumCircuit, device: Device, ideal: Distribution | None, encoding: Encoding) -> Verdict:
-    """Check a circuit on the device's qubits against the device, and against the exact distribution over vertices."""
-    return refusal(device_violations(circuit, device)) or compare(circuit, read_gates(circuit), ideal, encoding)
-
-
-def refusal(faults: Sequence[str]) -> Verdict | None:
-    if not faults:
-        return None
-    more = f", and {len(faults) - 1} more such faults" if len(faults) > 1 else ""
-    return Verdict(False, f"verification failed: {faults[0]}{more}.")
-
-
-def compare(circuit: QuantumCircuit, gates: Sequence[Gate], ideal: Distribution | None, encoding: Encoding) -> Verdict:
-    """Check the distribution of a circuit that a device can run."""
+def verify(
+    circuit: QuantumCircuit,
+    gates: Sequence[Gate],
+    places: Sequence[int],
+    device: Device,
+    ideal: Distribution | None,
+    encoding: Encoding,
+) -> Verdict:
+    """Check a circuit, whose qubit i is the device's `places[i]`, against the device and the exact distribution."""
+    sites = dict.fromkeys([gate[:2] for gate in gates])
     readings = sorted(
         (circuit.find_bit(gate.instruction.clbits[0]).index, gate.qubits[0]) for gate in gates if gate.name == "measure"
     )
-    if verdict := refusal(_measurement_faults(gates, readings, encoding.bits)):
-        return verdict
+    faults = site_violations([(name, tuple(places[qubit] for qubit in qubits)) for name, qubits in sites], device)
+    if faults := faults or _measurement_faults(gates, readings, encoding.bits):
+        more = f", and {len(faults) - 1} more such faults" if len(faults) > 1 else ""
+        return Verdict(False, f"verification failed: {faults[0]}{more}.")
     if ideal is None:
         return Verdict(None, "too large to check: the exact distribution is past its limit. Take fewer steps.")
     blocks = fuse(gates, [qubit for _, qubit in readings])

@@ -1,0 +1,150 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import CXGate, CZGate, HGate
+
+from qwbench.compilers import COMPILERS, device_violations
+from qwbench.compilers.chip import chip_of
+from qwbench.compilers.gates import read_gates
+from qwbench.compilers.verification import verdict
+from qwbench.compilers.verification.blocks import fuse, without_swaps
+from qwbench.compilers.verification.dense import dense_probabilities
+from qwbench.compilers.verification.mps import mps_probabilities
+from qwbench.devices import fake_device
+from qwbench.walks import define_walk, exact_distribution
+from qwbench.walks.outcomes import Distribution, Encoding
+from tests.compilers.cases import compiled, custom, measured_random_circuit, outcome_probabilities
+
+NARROW, WIDE = ("cycle:8", "fourier", None), ("cycle:65536", "complement", "n-ancilla")
+
+
+@pytest.fixture(scope="module", params=[NARROW, WIDE], ids=["narrow", "wide"])
+def case(request):
+    graph, construction, strategy = request.param
+    walk = define_walk(graph)
+    circuit = compiled(walk, 3, construction, strategy).circuit
+    return circuit, lambda changed: check(changed, fake_device("fake_fez"), exact_distribution(walk, 3), walk.encoding)
+
+
+def check(circuit, device, ideal, encoding):
+    return verdict.verify(circuit, read_gates(circuit), range(device.qubits), device, ideal, encoding)
+
+
+def places(circuit, name):
+    return [index for index, item in enumerate(circuit.data) if item.name == name]
+
+
+def blocks_of(circuit):
+    gates = read_gates(circuit)
+    read = {circuit.find_bit(g.instruction.clbits[0]).index: g.qubits[0] for g in gates if g.name == "measure"}
+    return fuse(gates, [read[bit] for bit in sorted(read)])
+
+
+def test_an_untouched_circuit_passes(case):
+    circuit, judge = case
+    assert judge(circuit).verified is True
+
+
+@pytest.mark.parametrize("name", ["cz", "sx", "measure"])
+def test_a_dropped_gate_is_caught(case, name):
+    circuit, judge = case
+    changed, found = circuit.copy(), places(circuit, name)
+    del changed.data[found[len(found) // 2]]
+    assert judge(changed).verified is False
+
+
+def test_exchanged_measurements_are_caught(case):
+    circuit, judge = case
+    changed = circuit.copy()
+    low, high = (
+        next(i for i in places(circuit, "measure") if circuit.data[i].clbits[0] == bit) for bit in circuit.clbits[:2]
+    )
+    changed.data[low] = circuit.data[low].replace(clbits=circuit.data[high].clbits)
+    changed.data[high] = circuit.data[high].replace(clbits=circuit.data[low].clbits)
+    assert "from the exact distribution" in judge(changed).message
+
+
+def test_a_harmless_gate_off_the_coupling_map_is_caught(case):
+    circuit, judge = case
+    changed = circuit.copy_empty_like()
+    changed.cz(0, 100)
+    found = judge(changed.compose(circuit))
+    assert found.verified is False
+    assert "cz on qubits 0, 100 is off the coupling map of fake_fez" in found.message
+
+
+def test_a_gate_after_a_measurement_is_caught(case):
+    circuit, judge = case
+    changed = circuit.copy()
+    changed.rz(1.0, circuit.data[places(circuit, "measure")[0]].qubits[0])
+    assert "measured before" in judge(changed).message
+
+
+@pytest.mark.parametrize(("error", "verified"), [(0.9e-6, True), (1.1e-6, False)])
+def test_the_tolerance_is_one_in_a_million(error, verified):
+    circuit = QuantumCircuit(2, 1)
+    circuit.ry(2 * np.arcsin(np.sqrt(error)), 0)
+    circuit.measure(0, 0)
+    device = custom("line:2", basis_gates=["rx", "ry", "cz"])
+    assert check(circuit, device, Distribution.from_dense([1, 0]), Encoding((2,))).verified is verified
+
+
+def test_violations_name_the_gate_the_direction_and_the_dead_coupler():
+    fez, one_way = fake_device("fake_fez"), custom("line:2", one_way=True)
+    dead = next(pair for pair, error in fez.couplers.items() if error == 1)
+    for device, gate, qubits, phrase in [
+        (fez, HGate(), [3], "h on qubit 3 is no instruction"),
+        (fez, CZGate(), dead, "uses a dead"),
+        (one_way, CXGate(), [1, 0], "cx on qubits 1, 0 is off the coupling map"),
+    ]:
+        circuit = QuantumCircuit(device.qubits)
+        circuit.append(gate, qubits)
+        (violation,) = device_violations(circuit, device)
+        assert phrase in violation
+
+
+@pytest.mark.parametrize(("qubits", "seed"), [(3, 0), (6, 1), (8, 2), (12, 3)])
+def test_both_simulators_agree_with_qiskit_on_routed_random_circuits(qubits, seed):
+    circuit = measured_random_circuit(qubits, 4, bits=3, seed=seed)
+    blocks = blocks_of(COMPILERS["qiskit:1"].route(circuit, chip_of(custom("ring:14")), seed))
+    expected, outcomes = outcome_probabilities(circuit), np.arange(8)
+    for form in (blocks, without_swaps(blocks)):
+        assert dense_probabilities(form, outcomes) == pytest.approx(expected, abs=1e-10)
+        assert mps_probabilities(form, outcomes, 1e11) == pytest.approx(expected, abs=1e-8)
+
+
+def test_qubits_that_are_only_swapped_through_cost_no_width():
+    circuit = QuantumCircuit(30, 2)
+    circuit.h(0)
+    for a, b in pairwise(range(29)):
+        circuit.swap(a, b)
+    circuit.cx(28, 29)
+    circuit.measure([28, 29], [0, 1])
+    blocks = without_swaps(blocks_of(circuit))
+    assert blocks.wires == 2
+    assert dense_probabilities(blocks, np.arange(4)) == pytest.approx([0.5, 0, 0, 0.5])
+
+
+def test_a_wide_entangled_circuit_is_too_large_to_check(monkeypatch):
+    monkeypatch.setattr(verdict, "MOST_WORK", 2e8)
+    random, circuit = np.random.default_rng(0), QuantumCircuit(30, 1)
+    for layer in range(40):
+        for qubit in range(30):
+            circuit.u(*random.uniform(0, 3, 3), qubit)
+        circuit.cx(range(layer % 2, 29, 2), range(layer % 2 + 1, 30, 2))
+    circuit.measure(0, 0)
+    device = custom("line:30", basis_gates=["u", "cx"])
+    found = check(circuit, device, Distribution.from_dense([0.5, 0.5]), Encoding((2,)))
+    assert found.verified is None
+    assert found.message.startswith("too large to check")
+
+
+@pytest.mark.parametrize("strategy", ["n-ancilla", "one-ancilla", "no-ancilla"])
+def test_a_cycle_of_65536_is_verified(strategy):
+    assert compiled("cycle:65536", 3, "complement", strategy).verified is True
+
+
+def test_a_cycle_of_a_billion_is_verified():
+    assert compiled("cycle:1073741824", 2, "fourier").verified is True

@@ -72,6 +72,15 @@ def define_walk(
     return replace(walk, damping=kind.damping if damping is None else read_probability("damping", damping))
 
 
+def from_everywhere(walk: Walk) -> Walk:
+    """The same walk with a uniform start, which its coin state must then fit at every vertex."""
+    everywhere = replace(walk, start=None)
+    if walk.model == "coined":
+        with located("coin_state"):
+            _read_coin_state(everywhere, walk.coin_state)
+    return everywhere
+
+
 def find_vertices(graph: Graph, labels: Label | Iterable[Label] | None) -> tuple[int, ...]:
     """The numbers of one label or several, sorted and without repeats."""
     if labels is None:

@@ -11,24 +11,27 @@ from qwbench.walks.coins import Amplitudes
 from qwbench.walks.light_cone import cone_distribution, prefers_cone
 from qwbench.walks.limits import check_history, check_steps
 from qwbench.walks.outcomes import Distribution
+from qwbench.walks.progress import Progress, counted
 from qwbench.walks.szegedy import szegedy_blocks
 from qwbench.walks.unitary import coined_unitary
 from qwbench.walks.walk import ARCS, Walk
 
 
-def exact_distribution(walk: Walk, steps: int) -> Distribution:
+def exact_distribution(walk: Walk, steps: int, *, progress: Progress | None = None) -> Distribution:
     """The probability of each vertex after `steps` steps."""
     check_steps(steps)
     walk = cheapest_form(walk)
-    if walk.model != "coined":
-        return Distribution.from_dense(deque(distributions(walk, steps), maxlen=1)[0])
-    if prefers_cone(walk, steps):
+    if walk.model == "coined" and prefers_cone(walk, steps):
         return cone_distribution(walk, steps)
-    unitary = coined_unitary(walk)
-    state = unitary.initial
-    for _ in range(steps):
-        state = unitary.advance(state)
-    return Distribution.from_dense(unitary.probabilities(state))
+    if walk.model == "coined":
+        unitary = coined_unitary(walk)
+        state = unitary.initial
+        for _ in counted(range(steps), steps, progress):
+            state = unitary.advance(state)
+        return Distribution.from_dense(unitary.probabilities(state))
+    if walk.model == "classical":
+        return Distribution.from_dense(deque(counted(distributions(walk, steps), steps + 1, progress), maxlen=1)[0])
+    return Distribution.from_dense(deque(szegedy_blocks(walk, steps, last_only=True, progress=progress), 1)[0][-1])
 
 
 def history(walk: Walk, steps: int) -> Floats:
@@ -38,22 +41,24 @@ def history(walk: Walk, steps: int) -> Floats:
     return np.fromiter(distributions(walk, steps), np.dtype((np.float64, (walk.graph.vertices,))), steps + 1)
 
 
-def distributions(walk: Walk, steps: int) -> Iterator[Floats]:
-    """The rows of the history, one at a time."""
+def distributions(walk: Walk, steps: int, absorbing: tuple[int, ...] = ()) -> Iterator[Floats]:
+    """The rows of the history, one at a time. The absorbing vertices are emptied after each row is read."""
     walk = cheapest_form(walk)
     if walk.model == "coined":
         unitary = coined_unitary(walk)
-        state = unitary.initial
+        state, absorbed = unitary.initial, np.flatnonzero(np.isin(unitary.positions, absorbing))
         for _ in range(steps + 1):
             yield unitary.probabilities(state)
+            state[absorbed] = 0
             state = unitary.advance(state)
     elif walk.model == "classical":
         chain, probabilities = walk.chain(), walk.start_distribution()
+        alive = ~np.isin(np.arange(chain.vertices), absorbing)
         for _ in range(steps + 1):
             yield probabilities
-            probabilities = chain.advance(probabilities)
+            probabilities = chain.advance(probabilities * alive if absorbing else probabilities)
     else:
-        for block in szegedy_blocks(walk, steps):
+        for block in szegedy_blocks(walk, steps, absorbing):
             yield from block
 
 

@@ -12,6 +12,10 @@ MOST_HISTORY_ENTRIES = 2**26
 MOST_STEPS = 10**7
 MOST_DENSE_VERTICES = 4096
 """In a dense matrix of transitions."""
+MOST_SPECTRUM_SIZE = 2048
+MOST_DENSITY_AMPLITUDES = 4096
+MOST_FIXED_POINT_AMPLITUDES = 1024
+MOST_TRAJECTORIES = 10**6
 
 
 def check_steps(steps: int, least: int = 0) -> None:

@@ -1,13 +1,66 @@
-"""Classical and quantum PageRank."""
+"""Classical and quantum PageRank, and how far they agree."""
 
-from qwbench.walks.chain import Floats
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qwbench.errors import InputError
+from qwbench.walks.chain import Floats, Indices
+from qwbench.walks.limits import check_steps
+from qwbench.walks.progress import Progress
 from qwbench.walks.stationary import long_run_distribution
+from qwbench.walks.szegedy import szegedy_blocks
 from qwbench.walks.walk import Walk
+
+_TIE = 1e-9
+"""Scores that differ by less than this share are equal but for rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class QuantumRanks:
+    """For each vertex, over the steps 0 to T - 1."""
+
+    mean: Floats
+    """The quantum PageRank."""
+    deviation: Floats
+    """The standard deviation over time."""
 
 
 def classical_pagerank(walk: Walk) -> Floats:
     """Where a classical walker with the walk's damping spends its time, from a uniform start."""
-    import numpy as np
+    return long_run_distribution(replace(walk, start=None))
 
-    chain = walk.chain()
-    return long_run_distribution(chain, np.full(chain.vertices, 1 / chain.vertices))
+
+def quantum_pagerank(walk: Walk, steps: int, progress: Progress | None = None) -> QuantumRanks:
+    """The mean and the deviation of a PageRank walk's distributions, in O(edges) memory."""
+    check_steps(steps, least=1)
+    if walk.model != "pagerank":
+        raise InputError(f'this walk has the model {walk.model}. Define it with model="pagerank".')
+    first, total, squares = None, np.zeros(walk.graph.vertices), np.zeros(walk.graph.vertices)
+    for block in szegedy_blocks(walk, steps - 1, progress=progress):
+        if first is None:
+            first = block[0].copy()
+        # Moments about the first step do not cancel where a rank barely moves.
+        block -= first
+        total += block.sum(axis=0)
+        squares += np.einsum("tv,tv->v", block, block)
+    return QuantumRanks(first + total / steps, np.sqrt(np.maximum(squares / steps - (total / steps) ** 2, 0)))
+
+
+def places(scores: Floats) -> Indices:
+    """1 for the highest score. Ties share the better place."""
+    order = np.argsort(-scores, kind="stable")
+    falling = scores[order]
+    drops = np.r_[True, falling[1:] < falling[:-1] * (1 - _TIE)]
+    found = np.empty(len(scores), dtype=np.int64)
+    found[order] = np.maximum.accumulate(np.where(drops, np.arange(len(scores)), 0)) + 1
+    return found
+
+
+def kendall_tau(first: Indices, second: Indices) -> float | None:
+    """Tau-b of two orders. None where either ties all vertices."""
+    if first.max() == 1 or second.max() == 1:
+        return None
+    from scipy.stats import kendalltau
+
+    return float(kendalltau(first, second).statistic)

@@ -47,6 +47,7 @@ class Pairs:
         self._others = (chain.vertices - arcs.degrees) * chain.jumps.any()
         """How many pairs of each row are not arcs."""
         self._open = (self._others > 0).astype(np.float64)
+        self._open_rows = self._open.sum()
         self._levels = np.sqrt(chain.jumps) * self._open
         self._pattern = arcs.matrix(np.ones(len(arcs.heads))) if self._others.any() else None
         self._halves = (arcs.to_tails(self._axes**2) + self._others * self._levels**2) / 2
@@ -59,14 +60,13 @@ class Pairs:
         self._x, self._y = direct * self._levels, swapped * self._levels
 
     def advance(self) -> None:
+        """Empty the absorbing vertices, then step."""
+        self._amplitudes[self._absorbed] = 0
         for _ in range(2 if self._is_pagerank else 1):
             self._amplitudes[self._flipped] *= -1
             self._reflect()
             self._amplitudes = self._amplitudes.take(self._reverses, mode="clip")
             self._x, self._y = self._y, self._x
-
-    def absorb(self) -> None:
-        self._amplitudes[self._absorbed] = 0
 
     def probabilities(self) -> Floats:
         on_arcs = self._amplitudes[self._reverses] if self._is_pagerank else self._amplitudes
@@ -80,7 +80,7 @@ class Pairs:
         overlaps = self._arcs.to_tails(self._amplitudes * self._axes)
         if self._pattern is not None:
             # Only x[i] + y[j] has a meaning. Left alone, a constant would drift from one to the other.
-            drift = self._y.sum() / self._open.sum() * self._open
+            drift = self._y.sum() / self._open_rows * self._open
             self._x, self._y = self._x + drift, self._y - drift
             overlaps += self._levels * (self._others * self._x + self._off_arcs(self._y))
         overlaps /= self._halves

@@ -1,14 +1,106 @@
-"""Where a classical walker spends its time in the long run."""
+"""Where a classical walker spends its time in the long run, on any chain: reducible and periodic ones too."""
+
+import math
 
 import numpy as np
+from scipy import sparse
 
-from qwbench.walks.chain import Chain, Floats
+from qwbench.walks.chain import Chain, Floats, Indices
+from qwbench.walks.linear import Mask, hops, reachable, solve, visit_matrix
+from qwbench.walks.walk import Walk
+
+_MOST_ITERATED_DAMPING = 0.99
+_PRECISION = 1e-15
+_TRANSIENT = -1
 
 
-def long_run_distribution(chain: Chain, start: Floats) -> Floats:
-    for _ in range(100_000):
-        moved = (start + chain.advance(start)) / 2
-        if np.abs(moved - start).sum() < 1e-15:
+def long_run_distribution(walk: Walk) -> Floats:
+    """The limit of the time average. Where the chain has one stationary distribution, it is that one."""
+    chain, start = walk.chain(), walk.start_distribution()
+    if walk.damping <= _MOST_ITERATED_DAMPING or not chain.links.nnz:
+        return _iterate(chain, start, walk.damping)
+    classes = _closed_classes(chain)
+    closed = classes != _TRANSIENT
+    if not closed.any():
+        # Every walker jumps sooner or later, and starts afresh: count its visits between two jumps.
+        [visits] = solve(visit_matrix(chain, ~closed).T, [np.ones(chain.vertices)])
+        return visits / visits.sum()
+    weights = _visits_between_returns(chain, classes) if walk.graph.directed else _degrees(walk)
+    members = classes[closed]
+    masses = np.bincount(members, _first_entries(chain, closed, start))
+    distribution = np.zeros(chain.vertices)
+    distribution[closed] = masses[members] * weights[closed] / np.bincount(members, weights[closed])[members]
+    return distribution
+
+
+def period(walk: Walk) -> int:
+    """The period of the chain where the walker ends up: 1 if it is aperiodic."""
+    chain = walk.chain()
+    classes = _closed_classes(chain)
+    classes[~visited(chain, walk.start_distribution() > 0)] = _TRANSIENT
+    closed = classes != _TRANSIENT
+    levels = hops(chain.links, _roots(classes, np.zeros(chain.vertices)))
+    tails, heads = chain.links.nonzero()
+    tails, heads = tails[closed[tails]], heads[closed[tails]]
+    periods = np.zeros(chain.vertices, dtype=np.int64)
+    np.gcd.at(periods, classes[tails], (levels[tails] + 1 - levels[heads]).astype(np.int64))
+    return math.lcm(*np.unique(periods[periods > 0]).tolist())
+
+
+def visited(chain: Chain, sources: Mask) -> Mask:
+    """The vertices that a walker from the sources can get to."""
+    found = reachable(chain.links, sources)
+    return found | chain.jumps[found].any()
+
+
+def _iterate(chain: Chain, distribution: Floats, damping: float) -> Floats:
+    """Each step shrinks the distance to the limit by the damping at least."""
+    for _ in range(math.ceil(math.log(_PRECISION) / math.log(np.clip(damping, 0.1, _MOST_ITERATED_DAMPING)))):
+        previous, distribution = distribution, chain.advance(distribution)
+        if np.abs(distribution - previous).sum() < _PRECISION:
             break
-        start = moved
-    return moved
+    return distribution / distribution.sum()
+
+
+def _closed_classes(chain: Chain) -> Indices:
+    """For each vertex the number of its class, if no link or jump leaves that class."""
+    _, classes = sparse.csgraph.connected_components(chain.links, connection="strong")
+    tails, heads = chain.links.nonzero()
+    leaking = np.union1d(classes[tails[classes[tails] != classes[heads]]], classes[chain.jumps > 0])
+    return np.where(np.isin(classes, leaking), _TRANSIENT, classes).astype(np.int64)
+
+
+def _roots(classes: Indices, preference: Floats) -> Mask:
+    """One vertex of each closed class."""
+    order = np.argsort(-preference, kind="stable")
+    roots = np.zeros(len(classes), dtype=bool)
+    roots[order[np.unique(classes[order], return_index=True)[1]]] = True
+    return roots & (classes != _TRANSIENT)
+
+
+def _degrees(walk: Walk) -> Floats:
+    """On an undirected graph, detailed balance gives each vertex its weighted degree."""
+    adjacency = walk.graph.adjacency()
+    return (adjacency / adjacency.max()).sum(axis=1)
+
+
+def _visits_between_returns(chain: Chain, classes: Indices) -> Floats:
+    """To a root of each class. A root that is often visited keeps the counts from overflowing."""
+    crowd = np.ones(chain.vertices)
+    for _ in range(32):
+        crowd += chain.advance(crowd)
+    roots = _roots(classes, crowd)
+    others = (classes != _TRANSIENT) & ~roots
+    visits = roots.astype(np.float64)
+    [visits[others]] = solve(visit_matrix(chain, others).T, [(visits @ chain.links)[others]])
+    return np.maximum(visits, 0)
+
+
+def _first_entries(chain: Chain, closed: Mask, start: Floats) -> Floats:
+    """For each vertex of a closed class, the probability that the walker enters the class there."""
+    starts = [start, np.ones(chain.vertices)]
+    visits = solve(visit_matrix(chain, ~closed).T, [each[~closed] for each in starts])
+    entering = chain.links[~closed][:, closed]
+    direct, after_jump = (each[closed] + counts @ entering for each, counts in zip(starts, visits, strict=True))
+    jumped = chain.vertices * visits[0] @ chain.jumps[~closed]
+    return np.maximum(direct + jumped * after_jump / after_jump.sum(), 0)

@@ -17,6 +17,7 @@ from scipy.linalg.blas import daxpy, ddot
 
 from qwbench.walks.chain import Chain, Floats
 from qwbench.walks.pairs import Pairs
+from qwbench.walks.progress import Progress, counted
 from qwbench.walks.walk import Walk
 
 _MOST_GROWTH = 128.0
@@ -26,26 +27,36 @@ _BLOCK_ENTRIES = 2**14
 _LONGEST_BLOCK = 32
 
 
-def szegedy_blocks(walk: Walk, steps: int) -> Iterator[Floats]:
-    """The distributions of steps 0 to `steps`, as the rows of consecutive blocks."""
+def szegedy_blocks(
+    walk: Walk,
+    steps: int,
+    absorbing: tuple[int, ...] = (),
+    *,
+    last_only: bool = False,
+    progress: Progress | None = None,
+) -> Iterator[Floats]:
+    """The distributions of steps 0 to `steps`, as the rows of blocks. `last_only` may leave out earlier ones."""
     chain = walk.chain()
     done = 0
-    if walk.marked:
-        pairs = Pairs(walk, chain)
+    if walk.marked or absorbing:
+        pairs = Pairs(walk, chain, absorbing)
     else:
         recurrence = _Recurrence(walk, chain)
         length = min(max(1, _BLOCK_ENTRIES // chain.vertices), _LONGEST_BLOCK)
         while done <= steps and (block := recurrence.read(min(length, steps + 1 - done))) is not None:
             done += len(block)
             yield block
+            if progress:
+                progress(done, steps + 1)
         if done > steps:
             return
         direct, swapped = recurrence.coefficients()
         del recurrence
         pairs = Pairs(walk, chain)
         pairs.load(direct, swapped)
-    for _ in range(done, steps + 1):
-        yield pairs.probabilities()[None, :]
+    for step in counted(range(done, steps + 1), steps + 1, progress, done):
+        if step == steps or not last_only:
+            yield pairs.probabilities()[None, :]
         pairs.advance()
 
 

@@ -1,0 +1,123 @@
+"""`qwbench simulate`: an exact walk beside the classical one."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qwbench.cli import exploring, graph_options
+from qwbench.cli.console import remark
+from qwbench.errors import InputError
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+def _view(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=f"Print {text}.")
+
+
+def command(
+    context: typer.Context,
+    source: graph_options.GraphArgument,
+    steps: exploring.Steps = 100,
+    model: Annotated[str, _option("--model", "NAME", "coined, szegedy, pagerank or classical.")] = "coined",
+    coin: Annotated[
+        str | None, _option("--coin", "COIN", 'hadamard, balanced, grover, fourier, or a matrix such as "0,1;1,0".')
+    ] = None,
+    coin_state: Annotated[
+        str | None, _option("--coin-state", "STATE", 'uniform, symmetric, a side, or amplitudes such as "1,i".')
+    ] = None,
+    shift: Annotated[str | None, _option("--shift", "NAME", "moving or flip-flop.")] = None,
+    start: exploring.Start = None,
+    damping: exploring.Damping = None,
+    marked: exploring.Marked = None,
+    decoherence: Annotated[float, _option("--decoherence", "P", "The probability of a measurement at each step.")] = 0,
+    measure: Annotated[
+        str, _option("--measure", "WHAT", "What decoherence measures: coin, position or both.")
+    ] = "both",
+    exact: Annotated[bool, typer.Option("--exact", help="Never sample decoherence: use the density matrix.")] = False,
+    trajectories: Annotated[
+        int | None, _option("--trajectories", "N", "Sample decoherence with N trajectories.")
+    ] = None,
+    seed: Annotated[int, _option("--seed", "N", "The seed of the trajectories.")] = 1,
+    absorb: Annotated[list[str] | None, _option("--absorb", "VERTICES", "Absorb the walker at these vertices.")] = None,
+    average: Annotated[bool, _view("--average", "the mean of steps 0 to T - 1, in place of step T")] = False,
+    history: Annotated[bool, _view("--history", "the distribution of every step")] = False,
+    limit: Annotated[bool, _view("--limit", "the limiting or stationary distribution")] = False,
+    spread: Annotated[bool, _view("--spread", "the distance from the start over time")] = False,
+    success: Annotated[bool, _view("--success", "the success of a search over time")] = False,
+    absorbed: Annotated[bool, _view("--absorbed", "the absorbed probability over time")] = False,
+    spectrum: Annotated[bool, _view("--spectrum", "the eigenvalues of the step")] = False,
+    hitting: Annotated[list[str] | None, _option("--hitting", "VERTICES", "Add the hitting times of a target.")] = None,
+    threshold: Annotated[float, _option("--threshold", "P", "The probability that counts as a quantum hit.")] = 0.5,
+    mixing: Annotated[float | None, _option("--mixing", "EPSILON", "Add the mixing times for this distance.")] = None,
+    horizon: Annotated[
+        int | None, _option("--horizon", "T", "The last step at which to look for hitting and mixing.")
+    ] = None,
+    top: exploring.Top = 32,
+    as_csv: exploring.Csv = False,
+    as_json: exploring.Json = False,
+    plot: exploring.Plot = None,
+    plot_kind: Annotated[
+        str | None, _option("--plot-kind", "KIND", "bars, heat-map, network or space-time.  [default: by the graph]")
+    ] = None,
+    report: Annotated[
+        Path | None, _option("--report", "FILE", "Write every plot and figure, as .html or .tex.")
+    ] = None,
+    directed: graph_options.Directed = None,
+    transpose: graph_options.Transpose = False,
+    graph_seed: graph_options.GraphSeed = None,
+    format: graph_options.GraphFormat = None,
+    encoding: graph_options.Encoding = None,
+    weight: graph_options.Weight = None,
+    header: graph_options.Header = None,
+    columns: graph_options.Columns = None,
+    decimal: graph_options.Decimal = None,
+    sheet: graph_options.Sheet = None,
+) -> None:
+    """Simulate a walk exactly, beside the classical one."""
+    from qwbench.report.exploration.inquiry import Inquiry
+    from qwbench.report.exploration.study import Request, describe
+    from qwbench.report.exploration.tables import VIEWS
+    from qwbench.walks import define_walk
+    from qwbench.walks.conditions import define_conditions
+
+    form = exploring.output_form(as_csv, as_json)
+    views = [view for view in VIEWS if context.params.get(view)]
+    if len(views) > 1:
+        raise InputError(f"--{views[0]} and --{views[1]} each choose the table. Give one, or use --report for all.")
+    if exact and trajectories:
+        raise InputError("--exact samples no trajectories. Give --exact or --trajectories.")
+    exploring.check_output("--plot", plot, exploring.PLOT_SUFFIXES)
+    exploring.check_output("--report", report, (".html", ".tex", ".htm"))
+    graph = exploring.read_graph(source, context, model)
+    marks, walls, targets = (exploring.split_labels(graph, labels) for labels in (marked, absorb, hitting))
+    walk = define_walk(
+        graph, model=model, coin=coin, coin_state=coin_state, shift=shift, start=start, damping=damping, marked=marks
+    )
+    conditions = define_conditions(
+        walk,
+        decoherence=decoherence,
+        measure=measure,
+        absorb=walls,
+        trajectories=0 if exact else trajectories,
+        seed=seed,
+    )
+    with exploring.patient_progress("steps") as progress:
+        inquiry = Inquiry(
+            view=views[0] if views else "final",
+            most=top if form == "text" else None,
+            plot=plot,
+            plot_kind=plot_kind,
+            report=report,
+        )
+        request = Request(steps, threshold=threshold, epsilon=mixing, horizon=horizon, progress=progress)
+        study = inquiry.study(walk, conditions, request, targets)
+        exploring.announce(graph, describe(study.main))
+        table, findings = inquiry.answer(study)
+        remarks = inquiry.write_files(study)
+    exploring.print_result(table, findings, form)
+    for line in remarks:
+        remark(line)

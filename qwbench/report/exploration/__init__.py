@@ -1,0 +1,1 @@
+"""The tables, figures and reports of an exact walk. Nothing here imports Qiskit."""

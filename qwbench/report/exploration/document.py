@@ -1,0 +1,129 @@
+"""The report of one walk, as a page or as LaTeX: its graph, its plots and all its figures that fit."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from qwbench import __version__
+from qwbench.errors import InputError
+from qwbench.report.exploration import curves, findings
+from qwbench.report.exploration.canvas import save
+from qwbench.report.exploration.findings import Finder, Finding
+from qwbench.report.exploration.network import picture
+from qwbench.report.exploration.plots import view_figure, view_title
+from qwbench.report.exploration.projection import MOST_DRAWN
+from qwbench.report.exploration.study import Study, describe
+from qwbench.report.exploration.tables import spell, view_table
+from qwbench.report.files import write_text
+from qwbench.report.pages import render
+from qwbench.report.svg import inline_svg, to_svg
+from qwbench.report.theme import themed
+from qwbench.text import latex_text
+from qwbench.walks.spread import distances
+
+_TABLE_ROWS = 16
+_EPSILON = 0.05
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    text: str
+    figure: Figure | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+_TEXTS = {
+    "graph": "It is too large to draw: this is how its degrees are distributed.",
+    "final": "The probability of finding the walker at each vertex.",
+    "average": "The probability at a step drawn at random. Unlike the quantum distribution itself, it converges.",
+    "limit": "The limit of the time average. For a classical walk it is a stationary distribution.",
+    "history": "Each row is the distribution of one step. Colour follows the square root of the probability.",
+    "spread": "The root-mean-square number of edges between the walker and its start.",
+    "success": "Quantum: the probability of being on a marked vertex at each step. "
+    "Classical: that of having met one by then.",
+    "absorbed": "The probability that the walker has reached an absorbing vertex by each step.",
+    "spectrum": "The eigenvalues of one step, without decoherence or absorption. The spectral gap is 1 less the "
+    "second largest modulus; the phase gap is the smallest phase that is not 0.",
+    "mixing": "The total variation distance of the time average from its limit. The mixing time is the step from "
+    "which a distance stays within epsilon.",
+    "hitting": "One-shot: the first step at which a single measurement would find the target with the given "
+    "probability. Measured: the target is checked at every step, and the probabilities add up. "
+    "Expected: the mean step of the first arrival.",
+}
+
+
+def write_report(study: Study, kind: str, path: Path) -> None:
+    """LaTeX for a .tex path, with its figures as PDF in a folder beside it; else HTML."""
+    with themed():
+        sections = list(_sections(study, kind))
+        table = view_table(study, "final", _TABLE_ROWS)
+        values = {
+            "graph": study.walk.graph,
+            "settings": describe(study.main),
+            "trajectories": study.main.evolution.trajectories,
+            "seed": study.main.conditions.seed,
+            "sections": sections,
+            "table": table,
+            "rows": [[spell(cell) for cell in row] for row in table.rows],
+            "version": __version__,
+        }
+        drawn = [(section, section.figure) for section in sections if section.figure]
+        if path.suffix.lower() == ".tex":
+            # Only these characters mean nothing to LaTeX inside a file name.
+            folder = f"{re.sub('[^A-Za-z0-9-]', lambda match: f'_{ord(match[0]):x}', path.stem)}-figures"
+            for section, figure in drawn:
+                save(figure, path.parent / folder / f"{section.key}.pdf")
+            write_text(path, render("walk.tex.j2", folder=folder, tex=latex_text, **values))
+        else:
+            svgs = {section.key: inline_svg(to_svg(figure), section.key, section.title) for section, figure in drawn}
+            write_text(path, render("walk.html.j2", svgs=svgs, **values))
+
+
+def _sections(study: Study, kind: str) -> Iterator[Section]:
+    def part(key: str, title: str, draw: Callable[[], Figure] | None, find: Finder | None) -> Section:
+        """What is too large, or not defined for this walk, gives its reason in place of its result."""
+        found: list[Finding] = []
+        try:
+            for side in study.sides:
+                found += find(side) if find else ()
+            return Section(key, title, _TEXTS[key], draw() if draw else None, tuple(found))
+        except InputError as error:
+            return Section(key, title, f"Left out: {error}", None, tuple(found))
+
+    def view(key: str, find: Finder | None = None) -> Section:
+        return part(key, view_title(study, key), partial(view_figure, study, key, kind), find)
+
+    graph, epsilon = study.walk.graph, study.request.epsilon or _EPSILON
+    drawing = part("graph", "The graph", partial(picture, graph), None)
+    yield replace(drawing, text=f"{graph.reading} {drawing.text if graph.vertices > MOST_DRAWN else ''}".strip())
+    yield from map(view, ("final", "average", "history"))
+    if study.request.spread:
+        yield view("spread", findings.spread_findings)
+    if study.walk.marked:
+        yield view("success", findings.search_findings)
+    if study.main.conditions.absorbing:
+        yield view("absorbed", findings.absorption_findings)
+    yield part("hitting", "Hitting times", None, lambda side: findings.hitting_findings(side, _targets(study)))
+    yield view("limit")
+    yield part(
+        "mixing",
+        "Mixing",
+        lambda: curves.mixing({side.name: side.approach.averaged for side in study.sides}, epsilon),
+        partial(findings.mixing_findings, epsilon=epsilon),
+    )
+    yield view("spectrum", findings.gap_findings)
+
+
+def _targets(study: Study) -> tuple[int, ...]:
+    """Those asked for; else the marked or the absorbing vertices; else the last of those furthest from the start."""
+    if given := study.request.targets or study.walk.marked or study.main.conditions.absorbing:
+        return given
+    found = distances(study.walk, study.walk.start or 0)
+    return (int(np.flatnonzero(found == found[np.isfinite(found)].max())[-1]),)

@@ -1,0 +1,89 @@
+"""A small graph, drawn with each vertex's area as its probability."""
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from qwbench.graphs import Graph
+from qwbench.report.exploration.canvas import COLOURS, one_panel, panels, short
+from qwbench.report.exploration.maps import ByWalk
+from qwbench.report.exploration.projection import MOST_DRAWN, has_two_axes
+from qwbench.report.exploration.tables import highest
+from qwbench.report.theme import FAINT, INK, MUTED
+from qwbench.walks.chain import Floats, Indices
+
+_ALL_LABELLED = 36
+_SOME_LABELLED = 8
+_MOST_ARROWS = 150
+
+
+def network(graph: Graph, distributions: ByWalk) -> Figure:
+    figure, row = panels(list(distributions), 4.6)
+    points = _layout(graph)
+    top = max(values.max() for values in distributions.values()) or 1
+    largest = min(700, 16_000 / graph.vertices + 150)
+    for axes, (name, values) in zip(row, distributions.items(), strict=True):
+        _draw_graph(axes, graph, points, values)
+        axes.scatter(*points.T, s=values / top * largest, color=COLOURS[name], alpha=0.8, edgecolors="white", zorder=3)
+    caption = f"Area shows probability. The largest is {top:.3g}."
+    figure.supxlabel(caption, fontsize=9, color=MUTED)
+    return figure
+
+
+def picture(graph: Graph) -> Figure:
+    """The graph alone; or, where it is too large to draw, how its degrees are distributed."""
+    figure, axes = one_panel(4 if graph.vertices <= MOST_DRAWN else 2.8)
+    degrees = np.diff(graph.adjacency().indptr)
+    if graph.vertices <= MOST_DRAWN:
+        _draw_graph(axes, graph, _layout(graph), degrees.astype(np.float64))
+        return figure
+    values, counts = np.unique(degrees, return_counts=True)
+    axes.plot(values, counts, "o", markersize=3, color=MUTED)
+    axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    axes.set(yscale="log", xlabel="Edges out of a vertex", ylabel="Vertices", xlim=(-0.3, max(10, 1.5 * values[-1])))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.0f}")
+        axis.set_minor_formatter("")
+    return figure
+
+
+def _layout(graph: Graph) -> Floats:
+    vertices = np.arange(graph.vertices)
+    if graph.family in ("cycle", "complete"):
+        angles = 2 * np.pi * vertices / graph.vertices
+        return np.c_[np.sin(angles), np.cos(angles)]
+    if has_two_axes(graph) and graph.family == "grid":
+        return np.c_[vertices % graph.sides[0], vertices // graph.sides[0]].astype(np.float64)
+    plain = nx.empty_graph(graph.vertices)
+    plain.add_edges_from(zip(*(ends.tolist() for ends in graph.adjacency().nonzero()), strict=True))
+    found = nx.kamada_kawai_layout(plain) if nx.is_connected(plain) else nx.spring_layout(plain, seed=1)
+    return np.array([found[vertex] for vertex in vertices])
+
+
+def _draw_graph(axes: Axes, graph: Graph, points: Floats, importance: Floats) -> None:
+    tails, heads = graph.adjacency().nonzero()
+    drawn = (tails != heads) if graph.directed else (tails < heads)
+    tails, heads = tails[drawn], heads[drawn]
+    lines = LineCollection(list(np.stack([points[tails], points[heads]], axis=1)), colors=FAINT, linewidths=0.7)
+    lines.set_rasterized(len(tails) > 3000)
+    axes.add_collection(lines)
+    if graph.directed and 0 < len(tails) <= _MOST_ARROWS:
+        _draw_arrowheads(axes, points[tails], points[heads])
+    axes.scatter(*points.T, s=9, color=MUTED, linewidths=0, zorder=2)
+    named: Indices = highest(importance, graph.vertices if graph.vertices <= _ALL_LABELLED else _SOME_LABELLED)
+    halo = [withStroke(linewidth=2, foreground="white")]
+    for vertex in named.tolist():
+        place = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center", "in_layout": False}
+        axes.annotate(short(graph.label(vertex)), points[vertex], fontsize=8, color=INK, path_effects=halo, **place)
+    axes.set_aspect("equal")
+    axes.margins(0.1)
+    axes.set_axis_off()
+
+
+def _draw_arrowheads(axes: Axes, tails: Floats, heads: Floats) -> None:
+    style = {"arrowstyle": "-|>", "color": MUTED, "linewidth": 0, "mutation_scale": 9, "shrinkA": 0, "shrinkB": 0}
+    for tail, head in zip(tails, heads, strict=True):
+        axes.annotate("", tail + 0.7 * (head - tail), tail + 0.6 * (head - tail), arrowprops=style, zorder=1)

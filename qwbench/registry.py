@@ -14,11 +14,15 @@ class Registry(Generic[T]):
     def __init__(self, kind: str) -> None:
         self.kind = kind
         self._entries: dict[str, T] = {}
+        self.users: dict[str, T] = {}
+        """The entries that a user registered, which a new process lacks."""
 
-    def register(self, name: str, entry: T) -> T:
+    def register(self, name: str, entry: T, *, by_user: bool = False) -> T:
         if name in self._entries:
             raise InputError(f'a {self.kind} is already named "{name}". Choose another name.')
         self._entries[name] = entry
+        if by_user:
+            self.users[name] = entry
         return entry
 
     def __getitem__(self, name: str) -> T:

@@ -1,6 +1,9 @@
-"""Running the `qwbench` command inside the test process."""
+"""Running the `qwbench` command, inside the test process or beside it."""
 
 import io
+import subprocess
+import sys
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 
@@ -21,3 +24,17 @@ def qwbench(*arguments):
         except SystemExit as stop:
             code = stop.code or 0
     return Finished(code, out.getvalue(), err.getvalue())
+
+
+def start_qwbench(*arguments, **options):
+    """The command as a process of its own."""
+    command = [sys.executable, "-m", "qwbench", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.02)
+    return value

@@ -4,6 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.execution.loopback_only import sitecustomize as guard
+
+# No test, and no process that one starts, reaches any host but this one.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, (str(Path(guard.__file__).parent), os.getenv("PYTHONPATH"))))
+
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
@@ -20,3 +25,14 @@ def shared_graphs():
     if not folder.is_dir():
         pytest.skip("the real graph files in ../shared/graphs are absent")
     return folder
+
+
+@pytest.fixture
+def registries(monkeypatch):
+    """Forgets the strategies and constructions that a test registers."""
+    from qwbench.circuits import CONSTRUCTIONS
+    from qwbench.strategies import STRATEGIES
+
+    for registry in (CONSTRUCTIONS, STRATEGIES):
+        monkeypatch.setattr(registry, "_entries", dict(registry.items()))
+        monkeypatch.setattr(registry, "users", dict(registry.users))

@@ -30,7 +30,7 @@ class Task:
     subject: bytes
     device: bytes
     registrations: tuple[tuple[str, str, bytes], ...]
-    """The kind, name and entry of each strategy and construction, so that the user's own reach the workers."""
+    """The kind, name and entry of each strategy and construction that the user registered."""
     compile_only: bool
 
 
@@ -62,7 +62,7 @@ def make_tasks(
 
 def _registrations() -> Iterator[tuple[str, str, bytes]]:
     for kind, registry in _OPEN_REGISTRIES.items():
-        for name, entry in registry.items():
+        for name, entry in registry.users.items():
             try:
                 yield kind, name, cloudpickle.dumps(entry)
             except (pickle.PicklingError, TypeError) as error:

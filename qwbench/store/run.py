@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from qwbench.devices import Device
+from qwbench.store.database import damaged
 from qwbench.store.jobs import Job, read_jobs
 from qwbench.store.reader import Reader, open_reader
 from qwbench.store.records import Launch, Result
@@ -70,6 +71,8 @@ def read_run(folder: str | Path, *, rescore: bool = False) -> Run:
         # Results first: whatever they refer to was stored before them, even if a run is still writing.
         results = reader.results()
         walks = reader.walks()
+        if any(result.case.walk_id not in walks for result in results):
+            raise damaged(Path(folder), "a case has no walk")
         if rescore:
             results = [_rescored(result, walks[result.case.walk_id], reader) for result in results]
         return Run(

@@ -82,3 +82,40 @@ def coined_history(walk, steps):
         rows.append(np.bincount(basis[:, 0], np.abs(state) ** 2))
         state = matrix @ state
     return np.array(rows)
+
+
+def szegedy_system(walk):
+    """As `coined_system`, with the basis of all pairs, the register that is read first."""
+    roots = np.sqrt(google_matrix(walk))
+    count = len(roots)
+    basis = np.array(list(itertools.product(range(count), repeat=2)))
+    states = (basis[:, :1] == np.arange(count)) * roots.reshape(-1, 1)
+    signs = np.where(np.isin(basis[:, 0], walk.marked), -1, 1)
+    matrix = ((2 * states @ states.T - np.eye(count**2)) * signs)[basis[:, 1] * count + basis[:, 0]]
+    initial = states @ (np.full(count, count**-0.5) if walk.start is None else np.eye(count)[walk.start])
+    return (basis[:, ::-1], matrix @ matrix, initial) if walk.model == "pagerank" else (basis, matrix, initial)
+
+
+def system(walk):
+    """The basis is (vertex, what the coin register shows): on arcs, the other end."""
+    if walk.model != "coined":
+        return szegedy_system(walk)
+    basis, matrix, initial = coined_system(walk)
+    if walk.space == "arcs":
+        basis = np.array([(vertex, walk.neighbours(vertex)[side]) for vertex, side in basis])
+    return basis, matrix, initial
+
+
+def measured_history(walk, steps, rate=0, measure="both", absorbing=()):
+    """By the projectors of the measurement."""
+    basis, matrix, state = system(walk)
+    shown = basis[:, {"position": [0], "coin": [1], "both": [0, 1]}[measure]]
+    projectors = [np.diag((shown == outcome).all(axis=1)) for outcome in np.unique(shown, axis=0)] if rate else []
+    alive = np.diag(~np.isin(basis[:, 0], absorbing))
+    density, rows = np.outer(state, state.conj()), []
+    for _ in range(steps + 1):
+        density = alive @ density @ alive
+        rows.append(np.bincount(basis[:, 0], density.diagonal().real))
+        density = (1 - rate) * density + rate * sum(each @ density @ each for each in projectors)
+        density = matrix @ density @ matrix.conj().T
+    return np.array(rows)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from qwbench.graphs import Graph
 from qwbench.report.exploration.canvas import COLOURS, DASHES, add_legend, one_panel, panels, short
-from qwbench.report.exploration.projection import MOST_NAMED, is_one_dimensional, offsets, project
+from qwbench.report.exploration.projection import MOST_BARS, MOST_NAMED, is_one_dimensional, offsets, project
 from qwbench.report.exploration.tables import highest
 from qwbench.report.theme import HEAT, INK
 from qwbench.walks import Walk
@@ -31,13 +31,14 @@ def bars(walk: Walk, distributions: ByWalk) -> Figure:
     figure, axes = one_panel(width=8)
     for place, (name, probabilities) in enumerate(distributions.items()):
         heights, style = projection.apply(probabilities), {"color": COLOURS[name], "label": name}
-        if projection.width == 1:
+        if projection.width == 1 and len(heights) <= MOST_BARS:
             width = 0.8 / len(distributions)
             axes.bar(projection.edges[:-1] + 0.1 + place * width, heights, width, align="edge", linewidth=0, **style)
         elif place:
             axes.stairs(heights, projection.edges, linewidth=1.5, linestyle=DASHES[name], **style)
         else:
-            axes.stairs(heights, projection.edges, fill=True, linewidth=0, **style)
+            axes.stairs(heights, projection.edges, fill=True, linewidth=0, alpha=0.3, color=COLOURS[name])
+            axes.stairs(heights, projection.edges, linewidth=1.2, **style)
     axes.set(xlabel=projection.title, ylabel=projection.quantity, xlim=projection.edges[[0, -1]])
     axes.grid(False, axis="x")
     _name_ticks(axes.xaxis, graph)
@@ -64,7 +65,7 @@ def ranked_bars(graph: Graph, distributions: ByWalk, vertices: Indices, deviatio
 
 
 def space_time(walk: Walk, histories: ByWalk, every: int) -> Figure:
-    projection = project(walk, np.max([history.max(axis=0) for history in histories.values()], axis=0))
+    projection = project(walk, np.max([history.max(axis=0) for history in histories.values()], axis=0), over_time=True)
     images = [np.array([projection.apply(row) for row in history]) for history in histories.values()]
     extent = (projection.edges[0], projection.edges[-1], -every / 2, (len(images[0]) - 0.5) * every)
     figure, row = panels(list(histories), 4.2)

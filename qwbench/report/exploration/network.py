@@ -38,7 +38,9 @@ def picture(graph: Graph) -> Figure:
     figure, axes = one_panel(4 if graph.vertices <= MOST_DRAWN else 2.8)
     degrees = np.diff(graph.adjacency().indptr)
     if graph.vertices <= MOST_DRAWN:
-        _draw_graph(axes, graph, _layout(graph), degrees.astype(np.float64))
+        # Among vertices of one degree, those labelled are spread over the whole graph.
+        spaced = np.arange(graph.vertices) % -(-graph.vertices // _SOME_LABELLED) == 0
+        _draw_graph(axes, graph, _layout(graph), (0 if graph.family else degrees) + spaced / 2)
         return figure
     values, counts = np.unique(degrees, return_counts=True)
     axes.plot(values, counts, "o", markersize=3, color=MUTED)

@@ -11,10 +11,10 @@ from qwbench.walks.chain import Floats, Indices
 from qwbench.walks.spread import distances
 
 MOST_NAMED = 40
+MOST_BARS = 64
 MOST_DRAWN = 300
 
 _MOST_DRAWN_BY_DEFAULT = 120
-_MOST_SINGLE = 64
 _MOST_BINS = 240
 _INVISIBLE = 1e-7
 """A probability, as a share of the highest, that no figure would show."""
@@ -64,13 +64,14 @@ def offsets(extent: int, origin: int) -> Indices:
     return (np.arange(extent) - origin + extent // 2) % extent - extent // 2
 
 
-def project(walk: Walk, highest: Floats) -> Projection:
+def project(walk: Walk, highest: Floats, *, over_time: bool = False) -> Projection:
     """`highest` is the most that each vertex has in the figure. Stretches that stay empty are cut off."""
     title, positions = _positions(walk)
     seen = positions if walk.graph.vertices <= MOST_NAMED else positions[highest >= highest.max() * _INVISIBLE]
     first, span = int(seen.min()), int(np.ptp(seen)) + 1
     # An even width hides the alternation of a walker that is on even and on odd vertices by turns.
-    width = 1 if span <= _MOST_SINGLE else 2 * -(-span // (2 * _MOST_BINS))
+    alternates = over_time or not np.ptp(seen % 2)
+    width = 1 if span <= (MOST_BARS if alternates else _MOST_BINS) else 2 * -(-span // (2 * _MOST_BINS))
     count = -(-span // width)
     bins = (positions - first) // width + 1
     edges = first - 0.5 + width * np.arange(count + 1.0)

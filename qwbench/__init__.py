@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from qwbench.api.building import build_circuit as build_circuit
     from qwbench.api.exact import exact_distribution as exact_distribution
     from qwbench.api.running import run_suite as run_suite
+    from qwbench.circuits import Construction as Construction
+    from qwbench.circuits import Size as Size
     from qwbench.circuits import register_construction as register_construction
     from qwbench.errors import InputError as InputError
     from qwbench.errors import LimitError as LimitError
@@ -21,7 +23,11 @@ if TYPE_CHECKING:
     from qwbench.strategies import controlled as controlled
     from qwbench.strategies import register_strategy as register_strategy
     from qwbench.walks import Walk as Walk
+    from qwbench.walks import classical_pagerank as classical_pagerank
     from qwbench.walks import define_walk as define_walk
+    from qwbench.walks import evolve as evolve
+    from qwbench.walks import exit_probabilities as exit_probabilities
+    from qwbench.walks import quantum_pagerank as quantum_pagerank
 
 __version__ = "0.1.0"
 
@@ -31,12 +37,18 @@ _HOMES = {
     "define_walk": "walks",
     "Walk": "walks",
     "exact_distribution": "api.exact",
+    "evolve": "walks",
+    "exit_probabilities": "walks",
+    "classical_pagerank": "walks",
+    "quantum_pagerank": "walks",
     "build_circuit": "api.building",
     "run_suite": "api.running",
     "load_results": "report.table",
     "compare_runs": "report.comparison",
     "register_strategy": "strategies",
     "register_construction": "circuits",
+    "Construction": "circuits",
+    "Size": "circuits",
     "controlled": "strategies",
     "QwbenchError": "errors",
     "InputError": "errors",

@@ -1,7 +1,7 @@
 """The verdicts in words, for the first screen of the report and for the terminal."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from markupsafe import Markup
@@ -17,6 +17,8 @@ def tally(rows: Sequence[Row]) -> str:
     """Such as "12 cases: 10 ok, 2 skipped"."""
     statuses = Counter(row["status"] for row in rows)
     parts = [f"{statuses[name]:,} {name}" for name in ("ok", "skipped", "failed", "pending") if statuses[name]]
+    if len(rows) > 1 and len(statuses) == 1:
+        return f"{counted(len(rows), 'case')}, all {rows[0]['status']}"
     return ": ".join(filter(None, (counted(len(rows), "case"), ", ".join(parts))))
 
 
@@ -35,24 +37,30 @@ def headline(verdicts: Sequence[Verdict]) -> str:
     if not any(verdict.ties or verdict.behind for verdict in standing):
         circuits = listed(list(dict.fromkeys(verdict.best.circuit for verdict in standing)), 3)
         return f"The result rises above the noise floor {_share(len(standing), len(measured))}, with {circuits}.{rest}"
-    name, wins, tied = _leader(standing)
-    return f"{name} scores best{', or ties for best,' if tied else ''} {_share(wins, len(measured))}.{rest}"
+    return f"{_leader(standing, 'scores best', len(measured))}{rest}"
 
 
 def _cheapest(verdicts: Sequence[Verdict]) -> str:
-    name, wins, tied = _leader(verdicts)
     if not any(verdict.ties or verdict.behind for verdict in verdicts):
         return "These are costs alone, with one circuit for each walk and device: no score ranks them."
-    return f"{name} needs the fewest two-qubit gates{', or ties,' if tied else ''} {_share(wins, len(verdicts))}."
+    return _leader(verdicts, "needs the fewest two-qubit gates", len(verdicts))
 
 
-def _leader(verdicts: Sequence[Verdict]) -> tuple[str, int, bool]:
-    """The circuit that most often wins or ties, how often, and whether any of those is a tie."""
-    picks = Counter(verdict.best.circuit for verdict in verdicts)
-    leads = picks + Counter(point.circuit for verdict in verdicts for point in verdict.ties)
-    leader = max(picks, key=lambda circuit: (leads[circuit], picks[circuit]))
-    tied = any(leader in [point.circuit for point in (each.best, *each.ties)] for each in verdicts if each.ties)
-    return str(leader), leads[leader], tied
+def _leader(verdicts: Sequence[Verdict], merit: str, total: int) -> str:
+    """The circuit that most often wins or ties. Where the strategy varies among the winners, their construction."""
+    by_circuit = _most_often(verdicts, lambda point: str(point.circuit))
+    by_construction = _most_often(verdicts, lambda point: point.circuit.construction)
+    name, wins, tied = max(by_circuit, by_construction, key=lambda found: found[1])
+    return f"The {name} circuit {merit}{', or ties,' if tied else ''} {_share(wins, total)}."
+
+
+def _most_often(verdicts: Sequence[Verdict], name_of: Callable[[Point], str]) -> tuple[str, int, bool]:
+    """A name, how often it leads, and whether it ever shares the lead."""
+    picks = Counter(name_of(verdict.best) for verdict in verdicts)
+    fronts = [{name_of(point) for point in (verdict.best, *verdict.ties)} for verdict in verdicts]
+    leads = Counter(name for front in fronts for name in front)
+    leader = max(picks, key=lambda name: (leads[name], picks[name]))
+    return leader, leads[leader], any(leader in front and len(front) > 1 for front in fronts)
 
 
 def _share(part: int, total: int) -> str:
@@ -61,6 +69,20 @@ def _share(part: int, total: int) -> str:
     if part == total:
         return f"in {'both' if total == 2 else f'all {total:,}'} pairs of walk and device"
     return f"in {part:,} of {total:,} pairs of walk and device"
+
+
+def caveat(verdicts: Sequence[Verdict]) -> str:
+    """What a reader must know before reading the verdicts."""
+    remarks = []
+    if any(verdict.best.flat and verdict.best.score for verdict in verdicts):
+        remarks.append(
+            "Fidelity tells nothing where the exact distribution is nearly flat. The mirror score stands in there: "
+            "1 for a perfect circuit, and 0 for pure noise."
+        )
+    if unmeasured := sum(verdict.best.fidelity is None for verdict in verdicts):
+        where = "" if unmeasured == len(verdicts) else f" {_share(unmeasured, len(verdicts))}"
+        remarks.append(f"Nothing was measured{where}, so the gate count decides.")
+    return " ".join(remarks)
 
 
 def summary_cells(verdict: Verdict) -> list[str]:
@@ -88,22 +110,25 @@ def paragraph(verdict: Verdict) -> Markup:
 def _on_score(verdict: Verdict) -> list[str]:
     best = verdict.best
     assert best.score is not None
-    if best.flat:
-        score = Markup(
-            "Fidelity tells nothing on so flat a distribution; the mirror score is {}, and 0 for pure noise."
-        )
-    else:
-        score = Markup("Its fidelity is {}, and {} for pure noise.")
-    ties = ""
-    if verdict.ties:
-        ties = f"It ties with {listed([point.circuit for point in verdict.ties], 3)}: the intervals overlap."
+    score = Markup("Its mirror score is {}." if best.flat else "Its fidelity is {}, where pure noise scores {}.")
     return [
         Markup("Use {}: {}.").format(_name(best), _cost(best)),
         score.format(_interval(best.score), fixed(best.score.floor, 2)),
         Markup("It is above the noise floor {}.").format(_survival(verdict)),
-        ties,
+        _rivals(verdict),
         _warning(verdict),
     ]
+
+
+def _rivals(verdict: Verdict) -> str:
+    if verdict.ties:
+        why = ": the intervals overlap" if verdict.basis == "score" else ""
+        return f"It ties with {listed([point.circuit for point in verdict.ties], 3)}{why}."
+    if not verdict.behind:
+        return ""
+    second = verdict.behind[0]
+    score = f"at {fixed(second.score.value)} " if second.score else ""
+    return f"Next is {second.circuit}, {score}with {counted(second.costs.two_qubit_count, 'gate')}."
 
 
 def _warning(verdict: Verdict) -> str:
@@ -144,18 +169,13 @@ def _on_noise(verdict: Verdict) -> list[str]:
 
 def _on_cost(verdict: Verdict) -> list[str]:
     best = verdict.best
-    rival = ""
-    if verdict.ties:
-        rival = f"It ties with {listed([point.circuit for point in verdict.ties], 3)}."
-    elif verdict.behind:
-        rival = f"Next is {verdict.behind[0].circuit}, with {verdict.behind[0].costs.two_qubit_count:,.0f}."
-    unscored = "Nothing was measured."
+    unscored = ""
     if best.fidelity:
         unscored = (
             "Fidelity tells nothing on so flat a distribution, and no mirror circuit was run, so there is no score."
         )
     opening = Markup("The cheapest is {}: {}." if verdict.ties or verdict.behind else "{} needs {}.")
-    return [opening.format(_name(best), _cost(best)), rival, unscored]
+    return [opening.format(_name(best), _cost(best)), _rivals(verdict), unscored]
 
 
 def _name(point: Point) -> Markup:

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from qwbench.text import markdown_text
 _MOST_CASES_LISTED = 200
 """With this the text stays under the 1 MiB that a job summary may hold."""
 
-Results = str | os.PathLike[str] | pd.DataFrame
+Results: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True)

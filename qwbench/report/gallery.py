@@ -13,11 +13,12 @@ from qwbench.report.charts.circuit import circuit_chart
 from qwbench.report.charts.costs import ancilla_chart, find_families, routing_chart, size_chart, strategy_chart
 from qwbench.report.charts.coupling import coupling_chart
 from qwbench.report.charts.distributions import distribution_chart
-from qwbench.report.charts.fidelity import mitigation_chart, prediction_chart, score_charts
+from qwbench.report.charts.fidelity import score_charts
 from qwbench.report.charts.looks import choose_looks
 from qwbench.report.charts.overview import overview
 from qwbench.report.charts.panel import Chart, spread_out
 from qwbench.report.charts.ranks import rank_charts
+from qwbench.report.charts.scatter import mitigation_chart, prediction_chart
 from qwbench.report.charts.trends import trend_charts
 from qwbench.report.contests import Contest, Point, grouped
 from qwbench.report.findings import Findings

@@ -32,12 +32,13 @@ class Listing:
 
 
 def _listing(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Listing:
-    """A heading that starts with ">" is that of a numeric column."""
+    """A heading that starts with ">" is that of a numeric column. Empty columns are dropped."""
     everything = list(rows)
+    kept = [place for place in range(len(header)) if any(row[place] != "" for row in everything)]
     return Listing(
-        header=[name.removeprefix(">") for name in header],
+        header=[header[place].removeprefix(">") for place in kept],
         numeric=[name[1:] for name in header if name.startswith(">")],
-        rows=everything[:_MOST_ROWS],
+        rows=[[row[place] for place in kept] for row in everything[:_MOST_ROWS]],
         left_out=max(0, len(everything) - _MOST_ROWS),
     )
 

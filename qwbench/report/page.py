@@ -28,6 +28,7 @@ def report_page(
         findings=findings,
         facts=_facts(findings),
         headline=answer.headline(findings.verdicts),
+        caveat=answer.caveat(findings.verdicts),
         answers=[(each.contest.title, answer.paragraph(each)) for each in findings.verdicts[:_MOST_VERDICTS]],
         gallery=gallery,
         margin=f"{MARGIN:.0%}",

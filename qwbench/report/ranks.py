@@ -9,7 +9,7 @@ from scipy.stats import kendalltau
 
 from qwbench.analysis.comparison import Floats
 from qwbench.report.contests import MARGIN, Point
-from qwbench.report.verdicts import Verdict
+from qwbench.report.verdicts import Verdict, walking
 from qwbench.store import Result
 from qwbench.suite.case import WalkSummary
 
@@ -40,7 +40,7 @@ class Ranks:
         closer = _hellinger_distance(exact, self.measured.mean(axis=0)) < (1 - MARGIN) * noise
         return closer and any(
             point.fidelity and point.fidelity.above_floor and (point.survives or point.score is None)
-            for point in self.points
+            for point in walking(self.points)
         )
 
 

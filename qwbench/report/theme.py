@@ -7,6 +7,10 @@ from typing import Any
 
 import matplotlib
 import seaborn
+from matplotlib.rcsetup import cycler
+
+Style = dict[str, Any]
+"""The keyword arguments of a Matplotlib artist."""
 
 INK = "#1d2733"
 MUTED = "#5b6775"
@@ -25,7 +29,7 @@ _STYLE: dict[Any, Any] = {
     "axes.labelcolor": MUTED,
     "axes.labelsize": 9.5,
     "axes.linewidth": 0.8,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.left": False,
     "axes.spines.right": False,
     "axes.spines.top": False,

@@ -1,5 +1,6 @@
 """Which circuit to use in each contest, and how many steps it survives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Literal
@@ -23,7 +24,7 @@ class Verdict:
     @property
     def history(self) -> list[Point]:
         """The best circuit at each step count that has a score."""
-        return [point for point in self.contest.of(self.best.circuit) if point.score]
+        return walking([point for point in self.contest.of(self.best.circuit) if point.score])
 
     @property
     def survived(self) -> list[Point]:
@@ -31,10 +32,15 @@ class Verdict:
         return list(takewhile(lambda point: point.survives, self.history))
 
 
+def walking(points: Sequence[Point]) -> list[Point]:
+    """Step 0 only prepares the start, so it says nothing for a circuit, unless it is all that there is."""
+    return [point for point in points if point.steps] or list(points)
+
+
 def judge(contest: Contest) -> Verdict | None:
     """None where no circuit was compiled."""
     compiled = [point for point in contest.points if point.compiled]
-    scored = [point for point in compiled if point.score]
+    scored = walking([point for point in compiled if point.score])
     if any(point.survives for point in scored):
         return _by_score(contest, scored)
     if scored:

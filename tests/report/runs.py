@@ -119,7 +119,7 @@ def write_run(folder, trials, *, name="made", day=1, qiskit="2.6.3", seed=0):
             )
             observation = observe(trial, rng) if trial.shots and trial.status == "ok" else None
             if observation:
-                analysis = analyse(result.ideal, trial.walk.summary.encoding, observation, trial.seed)
+                analysis = analyse(result.ideal, trial.walk.summary.encoding, observation)
                 result = replace(result, analysis=analysis)
             store.save(result, circuit=circuit, observation=observation)
     return read_run(folder)

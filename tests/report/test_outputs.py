@@ -14,11 +14,13 @@ from qwbench.store.jobs import Job, JobCase, save_job
 from tests.commands import qwbench
 from tests.report.runs import CYCLE, TREE, Trial, write_run
 
-PROMISED = """case_id walk model graph vertices coin steps construction strategy device compiler seed shots chosen status
+PROMISED = """
+case_id walk model graph vertices coin steps construction strategy device compiler seed shots chosen status
 message verified qubits ancillas cx_count logical_depth active_qubits two_qubit_count two_qubit_depth depth duration_s
 estimated_success compile_s fidelity_raw fidelity_raw_low fidelity_raw_high fidelity_mitigated fidelity_mitigated_low
 fidelity_mitigated_high fidelity_exact fidelity_uniform fidelity_normalized informative fidelity_mirror tvd_raw
-tvd_mitigated leakage"""
+tvd_mitigated leakage
+"""
 
 
 def page_text(folder):

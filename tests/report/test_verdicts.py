@@ -1,8 +1,8 @@
 import pytest
 
-from qwbench.report.answer import headline, paragraph
+from qwbench.report.answer import caveat, headline, paragraph
 from qwbench.report.findings import examine
-from tests.report.runs import CYCLE, TREE, Trial, write_run
+from tests.report.runs import CYCLE, TORUS, TREE, Trial, write_run
 
 
 def verdicts(folder, trials, **options):
@@ -17,7 +17,7 @@ def test_the_highest_score_wins_though_it_costs_more(tmp_path):
     [verdict] = verdicts(tmp_path, [Trial(construction="cheap", gates=5, signal=0.6), Trial(construction="good")])
     assert (str(verdict.best.circuit), verdict.ties) == ("good", ())
     assert "Use good: 20 two-qubit gates on 4 qubits for 1 step." in words(verdict)
-    assert headline([verdict]) == "good scores best for this walk and device."
+    assert headline([verdict]) == "The good circuit scores best for this walk and device."
 
 
 def test_a_difference_within_the_intervals_is_a_tie_and_the_cheaper_circuit_is_advised(tmp_path):
@@ -29,7 +29,7 @@ def test_a_difference_within_the_intervals_is_a_tie_and_the_cheaper_circuit_is_a
     [verdict] = verdicts(tmp_path, trials)
     assert str(verdict.best.circuit) == "cheap"
     assert "It ties with dear:" in words(verdict)
-    assert "ties for best" in headline([verdict])
+    assert "scores best, or ties," in headline([verdict])
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,11 @@ def test_survival_ends_at_the_first_score_at_the_floor(tmp_path, signals, said):
     assert said in words(verdict)
 
 
+def test_preparing_the_start_is_no_surviving_walk(tmp_path):
+    [verdict] = verdicts(tmp_path, [Trial(steps=0, signal=1), Trial(steps=1, signal=0)])
+    assert "No circuit is above the noise floor, even at 1 step." in words(verdict)
+
+
 def test_the_circuit_that_survives_longest_beats_one_that_starts_better(tmp_path):
     signals = {"sprinter": (0.99, 0.0), "stayer": (0.8, 0.6)}
     trials = [Trial(construction=name, steps=i + 1, signal=s) for name in signals for i, s in enumerate(signals[name])]
@@ -62,7 +67,8 @@ def test_on_a_flat_distribution_the_mirror_decides(tmp_path):
     [verdict] = verdicts(tmp_path, trials)
     assert str(verdict.best.circuit) == "sound"
     assert verdict.best.score.value == pytest.approx(0.8, abs=0.03)
-    assert "Fidelity tells nothing" in words(verdict)
+    assert "Fidelity tells nothing" in caveat([verdict])
+    assert "Its mirror score is" in words(verdict)
 
 
 def test_without_shots_the_fewest_gates_at_the_most_steps_win(tmp_path):
@@ -71,7 +77,17 @@ def test_without_shots_the_fewest_gates_at_the_most_steps_win(tmp_path):
         Trial(construction=name, steps=i + 1, gates=g, shots=0) for name in gates for i, g in enumerate(gates[name])
     ]
     [verdict] = verdicts(tmp_path, trials)
-    assert "The cheapest is late: 30 two-qubit gates on 4 qubits for 2 steps. Next is early, with 50." in words(verdict)
+    assert "The cheapest is late: 30 two-qubit gates on 4 qubits for 2 steps. Next is early, with 50 gates." in words(
+        verdict
+    )
+
+
+def test_the_headline_names_the_construction_where_its_best_strategy_varies(tmp_path):
+    trials = [Trial(construction="sound", strategy="one"), Trial(TORUS, construction="sound", strategy="two")]
+    found = verdicts(tmp_path, [*trials, Trial(signal=0.5), Trial(TREE, signal=0, mirror=0)])
+    assert headline(found) == (
+        "The sound circuit scores best in 2 of 3 pairs of walk and device. In 1, no circuit rises above the noise floor."
+    )
 
 
 def test_a_failed_case_takes_no_part(tmp_path):

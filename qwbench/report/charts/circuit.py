@@ -3,11 +3,14 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from qwbench.report.charts.panel import WIDTH, Chart, panel
-from qwbench.report.theme import FAINT, INK, MUTED, PALETTE
+from qwbench.report.theme import FAINT, INK, MUTED, PALETTE, Style
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -16,9 +19,9 @@ _COLUMN = 0.125
 _ROW = 0.27
 _MARGINS = 0.5, 0.45
 
-_BOX = {"marker": "s", "markersize": 6.5, "color": PALETTE[5], "markeredgewidth": 0, "linestyle": "none"}
-_DOT = {"marker": "o", "markersize": 5, "color": INK, "linestyle": "none"}
-_TARGET = {**_DOT, "markerfacecolor": "white"}
+_BOX: Style = {"marker": "s", "markersize": 6.5, "color": PALETTE[5], "markeredgewidth": 0, "linestyle": "none"}
+_DOT: Style = {"marker": "o", "markersize": 5, "color": INK, "linestyle": "none"}
+_TARGET: Style = {**_DOT, "markerfacecolor": "white"}
 _SYMMETRIC = frozenset(("cz", "cp", "swap", "iswap", "rxx", "ryy", "rzz"))
 
 
@@ -41,8 +44,8 @@ def lay_out(circuit: "QuantumCircuit") -> Diagram:
         for gate in circuit.data
         if gate.name not in ("barrier", "delay") and gate.qubits
     ]
-    diagram = Diagram(sorted({qubit for _, qubits in gates for qubit in qubits}))
-    free, boxed = [0] * len(diagram.qubits), set()
+    diagram = Diagram(_wire_order([qubits for _, qubits in gates]))
+    free, boxed = [0] * len(diagram.qubits), set[int]()
     for gate, qubits in gates:
         wires = [diagram.qubits.index(qubit) for qubit in qubits]
         if gate.name == "measure":
@@ -59,6 +62,15 @@ def lay_out(circuit: "QuantumCircuit") -> Diagram:
             boxed.add(wires[0])
     diagram.columns = max(free, default=0)
     return diagram
+
+
+def _wire_order(gates: list[list[int]]) -> list[int]:
+    """Coupled qubits lie next to each other where they can, which their numbers on the device do not achieve."""
+    qubits = sorted({qubit for gate in gates for qubit in gate})
+    coupled = np.zeros((len(qubits), len(qubits)))
+    for gate in gates:
+        coupled[qubits.index(gate[0]), qubits.index(gate[-1])] = gate[0] != gate[-1]
+    return [qubits[wire] for wire in reverse_cuthill_mckee(csr_array(coupled + coupled.T), symmetric_mode=True)]
 
 
 def circuit_chart(title: str, subtitle: str, circuit: "QuantumCircuit") -> Chart:
@@ -85,4 +97,4 @@ def circuit_chart(title: str, subtitle: str, circuit: "QuantumCircuit") -> Chart
     ends = [(column, wire) for column, first, second, _ in diagram.links for wire in (first, second, float("nan"))]
     for places, look in ((ends, {**_DOT, "linestyle": "-"}), (directed, _TARGET), (diagram.boxes, _BOX)):
         axes.plot([column for column, _ in places], [wire for _, wire in places], linewidth=1.2, **look)
-    return drawn.chart()
+    return drawn.chart(wide=True)

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from qwbench.analysis.comparison import Floats
 from qwbench.devices import Device
 from qwbench.report.charts.panel import Chart, panel
-from qwbench.report.theme import FAINT, PALETTE
+from qwbench.report.theme import FAINT, PALETTE, Style
 from qwbench.report.verdicts import Verdict
 from qwbench.report.wording import counted, listed
 from qwbench.store import Footprint
@@ -17,9 +17,9 @@ from qwbench.store import Footprint
 _MOST_QUBITS = 400
 _MOST_COUPLERS = 1000
 
-_MEASURED = {"marker": "o", "linestyle": "none", "color": PALETTE[0], "markeredgewidth": 1.3}
-_UNMEASURED = {**_MEASURED, "markerfacecolor": "white"}
-_DEAD = {"color": PALETTE[1], "linestyle": ":", "linewidth": 1.3}
+_MEASURED: Style = {"marker": "o", "linestyle": "none", "color": PALETTE[0], "markeredgewidth": 1.3}
+_UNMEASURED: Style = {**_MEASURED, "markerfacecolor": "white"}
+_DEAD: Style = {"color": PALETTE[1], "linestyle": ":", "linewidth": 1.3}
 
 
 def coupling_chart(verdict: Verdict, device: Device, footprint: Footprint) -> Chart:

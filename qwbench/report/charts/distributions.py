@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qwbench.analysis.comparison import Floats
 from qwbench.report.charts.panel import WIDTH, Chart, Panel, bars, few_ticks, panel
 from qwbench.report.csv_files import distributions, joint_support
-from qwbench.report.theme import FAINT, HEAT, INK, MUTED, PALETTE
+from qwbench.report.theme import FAINT, HEAT, INK, MUTED, PALETTE, Style
 from qwbench.report.verdicts import Verdict
 from qwbench.report.wording import counted, one_line
 from qwbench.store import Result
@@ -23,7 +23,7 @@ _MOST_SIDE = 64
 
 _HOLLOW = {"marker": "o", "color": PALETTE[1], "markerfacecolor": "white", "markeredgewidth": 1.1}
 _SOLID = {"marker": "D", "color": PALETTE[0], "markeredgewidth": 0}
-_MARKS = {
+_MARKS: dict[str, Style] = {
     "raw": _HOLLOW,
     "mitigated": _SOLID,
     "classical": {"marker": "_", "color": INK, "markeredgewidth": 1.6},

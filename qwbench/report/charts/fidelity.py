@@ -1,120 +1,98 @@
-"""Scores against steps, and what readout mitigation adds to them."""
+"""Scores against steps, over the noise floor."""
 
-from collections.abc import Iterator, Sequence
-from statistics import median
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
 
-import pandas as pd
-import seaborn
-from matplotlib.lines import Line2D
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from qwbench.report.charts.looks import MOST_CIRCUITS, Looks, key_of
 from qwbench.report.charts.panel import Chart, few_ticks, panel, spread_out
-from qwbench.report.contests import MARGIN, Point, Row, Score, grouped
-from qwbench.report.theme import FAINT, MUTED, PALETTE
+from qwbench.report.contests import MARGIN, Circuit, Score, grouped
+from qwbench.report.theme import FAINT, MUTED
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import counted, step_list
+from qwbench.report.wording import step_list
 
 _MOST_STEPS = 40
-_MOST_DOTS = 500
+_SUBTITLES = {"fidelity": "Fidelity with the exact walk", "mirror": "Mirror score: the circuit, then its inverse"}
+
+
+@dataclass(frozen=True)
+class _Mark:
+    circuit: Circuit
+    steps: int
+    score: Score
+    kind: str
+    """ "fidelity" or "mirror". No line joins marks of different kinds."""
 
 
 def score_charts(verdict: Verdict, looks: Looks) -> Iterator[Chart]:
-    """Fidelity at the step counts where it tells something, and the mirror score wherever there is one."""
+    """The score against steps. A mirror that was run where fidelity does tell something gets a figure of its own."""
     points = verdict.contest.points
-    flat = sorted({point.steps for point in points if point.flat and point.fidelity})
-    if telling := [(point, point.fidelity) for point in points if point.fidelity and not point.flat]:
-        caption = f"Left out, since fidelity tells nothing there: {step_list(flat)}." if flat else ""
-        yield _against_steps(verdict, looks, telling, "Fidelity with the exact walk", caption)
-    if mirrored := [(point, point.mirror) for point in points if point.mirror]:
-        floors = [point.fidelity.floor for point, _ in mirrored if point.flat and point.fidelity]
-        caption = f"Fidelity tells nothing here: pure noise would score {min(floors):.3f} or more." if floors else ""
-        yield _against_steps(verdict, looks, mirrored, "Mirror score: the circuit, then its inverse", caption)
+    marks = [_Mark(p.circuit, p.steps, p.score, "mirror" if p.flat else "fidelity") for p in points if p.score]
+    floors = {point.steps: point.fidelity.floor for point in points if point.flat and point.fidelity}
+    caption = ""
+    if floors:
+        where = f"at {step_list(list(floors))}" if any(mark.kind == "fidelity" for mark in marks) else "here"
+        caption = f"Fidelity tells nothing {where}: pure noise would score {min(floors.values()):.3f} or more."
+    if marks:
+        yield _against_steps(verdict, looks, marks, caption)
+    if any(point.mirror and not point.flat for point in points):
+        yield _against_steps(
+            verdict, looks, [_Mark(p.circuit, p.steps, p.mirror, "mirror") for p in points if p.mirror]
+        )
 
 
-def _against_steps(
-    verdict: Verdict, looks: Looks, scores: list[tuple[Point, Score]], subtitle: str, caption: str
-) -> Chart:
-    lines = grouped(scores, lambda pair: pair[0].circuit)
+def _against_steps(verdict: Verdict, looks: Looks, marks: list[_Mark], caption: str = "") -> Chart:
+    steps = spread_out(list(dict.fromkeys(mark.steps for mark in marks)), _MOST_STEPS)
+    marks = [mark for mark in marks if mark.steps in steps]
+    lines = grouped(marks, lambda mark: mark.circuit)
     circuits = sorted(lines, key=lambda circuit: circuit != verdict.best.circuit)[:MOST_CIRCUITS]
     if len(circuits) < len(lines):
         caption += f" {len(circuits)} of {len(lines)} circuits."
-    floors = {point.steps: score.floor for point, score in scores}
-    steps = spread_out(list(floors), _MOST_STEPS)
+    kinds = {mark.kind for mark in marks}
+    subtitle = _SUBTITLES[marks[0].kind] if len(kinds) == 1 else "Fidelity, or the mirror score where that is marked"
     key = key_of(looks, circuits) | {"noise floor": Patch(facecolor=FAINT, alpha=0.6, linewidth=0)}
     drawn = panel(verdict.contest.title, subtitle, key=key, xlabel="Steps")
     axes = drawn.axes
-    room = 0.04 * (steps[-1] - steps[0]) or 0.5
-    axes.set(xlim=(steps[0] - room, steps[-1] + room), ylim=(0, 1.03))
+    _floor(axes, list({mark.steps: mark for mark in marks}.values()))
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
     few_ticks(axes.xaxis, whole=True)
-    edges = [steps[0] - room, *steps, steps[-1] + room]
-    floor = [floors[step] for step in (steps[0], *steps, steps[-1])]
-    axes.fill_between(edges, floor, color=FAINT, alpha=0.6, linewidth=0)
-    axes.fill_between(
-        edges, floor, [each + MARGIN * (1 - each) for each in floor], color=FAINT, alpha=0.25, linewidth=0
-    )
-    marks = []
-    for circuit in reversed(circuits):
-        line = [pair for pair in lines[circuit] if pair[0].steps in steps] or lines[circuit][:1]
-        values = [max(score.value, 0) for _, score in line]
-        size = 4.5 if len(steps) <= 16 else 2.5
-        axes.plot([point.steps for point, _ in line], values, markersize=size, clip_on=False, **looks[circuit].style())
-        marks += line
-    axes.vlines(
-        [point.steps for point, _ in marks],
-        [score.low for _, score in marks],
-        [score.high for _, score in marks],
-        colors=[looks[point.circuit].colour for point, _ in marks],
-        linewidths=1.2,
-    )
+    stretches = [
+        (looks[circuit], list(stretch))
+        for circuit in reversed(circuits)
+        for _, stretch in groupby(lines[circuit], key=lambda mark: mark.kind)
+    ]
+    bands = [
+        [(mark.steps, mark.score.low) for mark in stretch] + [(mark.steps, mark.score.high) for mark in stretch[::-1]]
+        for _, stretch in stretches
+    ]
+    colours = [look.colour for look, _ in stretches]
+    # The outline keeps the interval of a lone mark visible, where the band has no width.
+    widths = [0 if len(stretch) > 1 else 4 for _, stretch in stretches]
+    axes.add_collection(PolyCollection(bands, color=colours, alpha=0.22, linewidths=widths), autolim=False)
+    for look, stretch in stretches:
+        places = [mark.steps for mark in stretch], [mark.score.value for mark in stretch]
+        axes.plot(*places, linewidth=1.1, markersize=4 if len(steps) <= 16 else 2, clip_on=False, **look.style())
     return drawn.chart(caption.strip())
 
 
-def mitigation_chart(rows: Sequence[Row]) -> Chart | None:
-    cases = [row for row in rows if row["informative"] and row["fidelity_mitigated"] is not None]
-    if not cases:
-        return None
-    dots = pd.DataFrame(spread_out(cases, _MOST_DOTS), columns=["device", "fidelity_raw", "fidelity_mitigated"])
-    dots["gain"] = dots["fidelity_mitigated"] - dots["fidelity_raw"]
-    devices = list(dots["device"].unique())
-    if len(devices) > len(PALETTE):
-        devices, dots["device"] = ["all devices"], "all devices"
-    colours = dict(zip(devices, PALETTE[::-1], strict=False))
-    key = {name: Line2D([], [], color=colour, marker="o", linestyle="none") for name, colour in colours.items()}
-    drawn = panel("Gain from mitigation", "Mitigated minus raw fidelity", key=key, xlabel="Raw fidelity", left=0.52)
-    axes = drawn.axes
-    few_ticks(axes.xaxis)
-    few_ticks(axes.yaxis)
-    axes.axhline(0, color=MUTED, linewidth=0.8)
-    seaborn.scatterplot(dots, x="fidelity_raw", y="gain", hue="device", palette=colours, legend=False, s=22, ax=axes)
-    axes.set(xlim=(0, 1.02), xlabel="", ylabel="")
-    gains = [row["fidelity_mitigated"] - row["fidelity_raw"] for row in cases]
-    return drawn.chart(
-        f"The median gain over {counted(len(cases), 'case')} is {median(gains):+z.3f}. "
-        "Mitigation undoes errors of readout, and not those of gates."
-    )
-
-
-def prediction_chart(rows: Sequence[Row]) -> Chart | None:
-    """Flat cases are left out: there the device and the simulator would agree on pure noise too."""
-    cases = [row for row in rows if row["informative"] and None not in (row["fidelity_predicted"], row["fidelity_raw"])]
-    if not cases:
-        return None
-    cases = spread_out(cases, _MOST_DOTS)
-    key = {"as predicted": Line2D([], [], color=MUTED, linewidth=0.8)}
-    subtitle = "Raw fidelity on the device, with its 95% interval"
-    drawn = panel("Measured against predicted", subtitle, key=key, xlabel="Raw fidelity in the simulator", height=2.4)
-    axes = drawn.axes
-    predicted, measured, low, high = (
-        [row[column] for row in cases]
-        for column in ("fidelity_predicted", "fidelity_raw", "fidelity_raw_low", "fidelity_raw_high")
-    )
-    axes.plot([0, 1], [0, 1], color=MUTED, linewidth=0.8)
-    axes.vlines(predicted, low, high, colors=PALETTE[0], linewidths=1.2)
-    axes.plot(predicted, measured, color=PALETTE[0], marker="o", markersize=4, linestyle="none")
-    start = max(0, min(*predicted, *low) - 0.05)
-    axes.set(xlim=(start, 1.01), ylim=(start, 1.01))
-    few_ticks(axes.xaxis)
-    few_ticks(axes.yaxis)
-    return drawn.chart("Below the line, the device did worse than its own calibration predicts.")
+def _floor(axes: Axes, marks: list[_Mark]) -> None:
+    """A block under each step count, and the margin on top of it. This also sets the limits."""
+    steps = np.array([mark.steps for mark in marks])
+    room = 0.3 * (steps[-1] - steps[0]) / max(len(steps) - 1, 4) or 0.5
+    edges = np.concatenate(([steps[0] - room], (steps[1:] + steps[:-1]) / 2, [steps[-1] + room]))
+    floor = np.array([mark.score.floor for mark in (*marks, marks[-1])])
+    axes.fill_between(edges, floor, step="post", color=FAINT, alpha=0.6, linewidth=0)
+    axes.fill_between(edges, floor, floor + MARGIN * (1 - floor), step="post", color=FAINT, alpha=0.25, linewidth=0)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.03))
+    stretches = [list(places) for _, places in groupby(range(len(marks)), key=lambda place: marks[place].kind)]
+    for places in stretches if len(stretches) > 1 else ():
+        left, right = edges[places[0]], edges[places[-1] + 1]
+        if marks[places[0]].kind == "mirror":
+            axes.plot([left, right], [1.03, 1.03], color=MUTED, linewidth=0.8, marker="|", clip_on=False)
+            if right - left > 0.1 * np.ptp(edges):
+                axes.text((left + right) / 2, 1.05, "mirror", ha="center", size=8.5, color=MUTED)

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from qwbench.report.contests import Circuit, Contest
 from qwbench.report.theme import PALETTE
 
-MOST_CIRCUITS = 14
+MOST_CIRCUITS = 16
 """In one figure."""
 
 _MARKERS = "os^DvPX*"

@@ -10,10 +10,10 @@ from qwbench.report.charts.panel import Chart, Panel, bars, log_axis, panel, spr
 from qwbench.report.contests import Point, grouped
 from qwbench.report.theme import FAINT, INK, MUTED, WASH
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import counted, one_line
+from qwbench.report.wording import counted, one_line, whole
 
 _MOST_ROWS = 8
-_TRACK = 0.4
+_TRACK = 0.46
 """The share of a row's height that holds its marks. Its label stands above them."""
 
 
@@ -38,9 +38,9 @@ def _rows(shown: Sequence[Verdict], looks: Looks, title: str, subtitle: str, flo
     key = dict(list(key.items())[: 2 * MOST_CIRCUITS])
     if floor:
         key["pure noise"] = Patch(facecolor=FAINT, linewidth=0)
-    row_height = 0.62 if len(shown) <= 4 else 0.47
+    row_height = 0.62 if len(shown) <= 4 else 0.5
     drawn = panel(title, subtitle, key=key, height=row_height * len(shown), left=0.1, below=0.34)
-    drawn.axes.set(ylim=(len(shown) - 0.65, -0.65), yticks=[])
+    drawn.axes.set(ylim=(len(shown) - 0.62, -0.6), yticks=[])
     return drawn
 
 
@@ -86,16 +86,19 @@ def _lanes(verdict: Verdict, row: int, looks: Looks) -> list[tuple[Point, float]
     """Each circuit gets a height of its own in the track, so that equal values do not hide each other."""
     order = list(looks)
     field = sorted(_field(verdict), key=lambda point: order.index(point.circuit))
-    return [(point, row + 0.62 * _TRACK * ((lane + 0.5) / len(field) - 0.5)) for lane, point in enumerate(field)]
+    return [(point, row + 0.75 * _TRACK * ((lane + 0.5) / len(field) - 0.5)) for lane, point in enumerate(field)]
 
 
 def _label(axes: Axes, row: int, verdict: Verdict, remark: str) -> None:
     place, height = axes.get_yaxis_transform(), row - _TRACK / 2 - 0.09
     left = f"{one_line(verdict.contest.title, 40)}, {counted(verdict.best.steps, 'step')}{remark}"
-    right = "all at the floor" if verdict.basis == "noise" else "tie" if verdict.ties else str(verdict.best.circuit)
+    best = verdict.best
+    value = f"{best.score.value:.2f}" if best.score else whole(best.costs.two_qubit_count)
+    right = "all at the floor" if verdict.basis == "noise" else f"{'tie' if verdict.ties else best.circuit}: {value}"
+    if len(left) + len(right) > 68 and verdict.basis != "noise":
+        right = value
     axes.text(0.014, height, left, transform=place, size=9, color=INK)
-    if len(left) + len(right) < 66:
-        axes.text(0.986, height, right, transform=place, size=9, color=MUTED, ha="right")
+    axes.text(0.986, height, right, transform=place, size=9, color=MUTED, ha="right")
 
 
 def _mark(axes: Axes, looks: Looks, marks: list[tuple[Point, float, float]]) -> None:

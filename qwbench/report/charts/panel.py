@@ -46,8 +46,8 @@ class Panel:
     figure: Figure
     axes: Axes
 
-    def chart(self, caption: str = "") -> Chart:
-        return Chart(self.title, self.subtitle, to_svg(self.figure), caption, self.figure.get_figwidth() > WIDTH)
+    def chart(self, caption: str = "", *, wide: bool = False) -> Chart:
+        return Chart(self.title, self.subtitle, to_svg(self.figure), caption, wide)
 
 
 def panel(
@@ -94,6 +94,7 @@ def panel(
     axes.yaxis.set_label_coords(0, 0.5)
     axes.set_title("", y=1)
     axes.xaxis.grid(False)
+    axes.spines["bottom"].set_zorder(1)
     return Panel(title, subtitle, figure, axes)
 
 
@@ -107,7 +108,7 @@ def bars(axes: Axes, places: ArrayLike, lengths: ArrayLike, width: float, *, fla
 
 
 def few_ticks(axis: Axis, *, whole: bool = False) -> None:
-    axis.set_major_locator(MaxNLocator(8 if whole else 4, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(8 if whole else 5, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
 
 
@@ -128,7 +129,7 @@ def _round_numbers(low: float, high: float) -> list[float]:
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for mantissas in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 4, 6, 8)):
         ticks = [tick for decade in decades for each in mantissas if low <= (tick := each * 10.0**decade) <= high]
-        if len(ticks) >= 3:
+        if len(ticks) >= 4:
             break
     return ticks[:: math.ceil(len(ticks) / 7) or 1]
 

@@ -8,9 +8,10 @@ from matplotlib.lines import Line2D
 
 from qwbench.report.charts.distributions import MOST_VERTICES, vertex_panel
 from qwbench.report.charts.panel import Chart, few_ticks, panel, spread_out
+from qwbench.report.contests import grouped
 from qwbench.report.ranks import Ranks
 from qwbench.report.theme import MUTED, PALETTE
-from qwbench.report.wording import one_line, step_list
+from qwbench.report.wording import listed, one_line, step_list
 
 _MOST_LINES = 4
 _MARKERS = "os^D"
@@ -22,7 +23,10 @@ def rank_charts(ranks: Ranks) -> Iterator[Chart]:
 
 
 def _over_time(ranks: Ranks) -> Chart:
-    vertices = np.argsort(-ranks.exact.mean(axis=0).round(9), kind="stable")[:_MOST_LINES].tolist()
+    order = np.argsort(-ranks.exact.mean(axis=0).round(9), kind="stable").tolist()
+    # Vertices that the graph's symmetry makes alike would hide each other, so the first stands for them.
+    classes = list(grouped(order, lambda vertex: tuple(ranks.exact[:, vertex].round(9))).values())[:_MOST_LINES]
+    vertices = [alike[0] for alike in classes]
     rows = spread_out(range(len(ranks.points)), 60)
     steps = [ranks.steps[row] for row in rows]
     key: dict[str, Artist] = {
@@ -48,8 +52,12 @@ def _over_time(ranks: Ranks) -> Chart:
     few_ticks(axes.xaxis, whole=True)
     few_ticks(axes.yaxis)
     remarks = []
-    if ranks.walk.vertices > _MOST_LINES:
-        remarks.append(f"The top {_MOST_LINES} of {ranks.walk.vertices:,} vertices.")
+    if (covered := sum(map(len, classes))) < ranks.walk.vertices:
+        remarks.append(f"The top {covered:,} of {ranks.walk.vertices:,} vertices.")
+    for alike in classes:
+        first, *others = (one_line(ranks.walk.label(vertex), 30) for vertex in alike)
+        if others:
+            remarks.append(f"Vertex {first} has the same exact rank as {listed(others)}.")
     if lost := [point.steps for point in ranks.points if point.score and not point.survives]:
         remarks.append(f"At the noise floor: {step_list(lost)}.")
     return drawn.chart(" ".join(remarks))

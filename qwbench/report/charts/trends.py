@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from qwbench.analysis.trends import series
 from qwbench.report.charts.panel import Chart, few_ticks, panel, spread_out
 from qwbench.report.history import History
-from qwbench.report.theme import FAINT, INK, PALETTE
+from qwbench.report.theme import FAINT, INK, PALETTE, Style
 from qwbench.report.wording import counted
 
 _MOST_LINES = 40
@@ -24,7 +24,7 @@ _TITLES = {
     "fidelity_mitigated": "Mitigated fidelity",
     "fidelity_mirror": "Mirror score",
 }
-_LINES = {
+_LINES: dict[str, Style] = {
     "steady case": {"color": FAINT, "linewidth": 1},
     "case with a step change": {"color": PALETTE[1], "linewidth": 1.1, "alpha": 0.7},
     "mean of all cases": {"color": PALETTE[0], "linewidth": 2, "marker": "o", "markersize": 3.5},

@@ -1,8 +1,10 @@
-"""Walks as dense matrices, written straight from their definitions. They share no code with the package."""
+"""Walks as dense matrices, written straight from their definitions. They share no code with the exact walks."""
 
 import itertools
 
 import numpy as np
+
+from qwbench.graphs import FAMILIES
 
 PAGERANK_EDGES = {
     "star": [(0, 1), (0, 2), (0, 3), (1, 0), (2, 0), (3, 0)],
@@ -11,6 +13,10 @@ PAGERANK_EDGES = {
     "random": [(0, 1), (0, 2), (0, 3), (1, 0), (1, 3), (2, 3), (3, 2)],
     "eight": [(0, 1), (1, 2), (2, 3), (3, 0), (4, 0), (4, 1), (5, 2), (5, 3), *itertools.product((6, 7), range(4, 8))],
 }
+
+
+def example_of(family):
+    return f"{family}:{'3x4' if 'x' in FAMILIES[family].form else '2' if FAMILIES[family].form == 'DEPTH' else '5'}"
 
 
 def google_matrix(walk):

@@ -6,16 +6,12 @@ from scipy.stats import unitary_group
 from qwbench.errors import InputError, LimitError
 from qwbench.graphs import FAMILIES, graph_from_edges
 from qwbench.walks import COINS, define_walk, exact_distribution, history, step
-from tests.walks.reference import coined_history, coined_system, google_matrix
+from tests.walks.reference import coined_history, coined_system, example_of, google_matrix
 
 EVEN = range(0, 16, 2)
 LOPSIDED = graph_from_edges(
     [(0, 1, 2.0), (1, 2, 1.0), (2, 0, 0.5), (2, 3, 3.0), (1, 1, 1.0), (4, 0, 1.0)], directed=True
 )
-
-
-def example_of(family):
-    return f"{family}:{'3x4' if 'x' in FAMILIES[family].form else '2' if FAMILIES[family].form == 'DEPTH' else '5'}"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """`auto`: the circuit with the highest estimated success, among all constructions, strategies, layouts and seeds.
 
-It compiles exactly what each fixed choice would, unless a bound shows that the choice cannot win. Its effort is
-counted in gates and never in seconds, so the same seed gives the same circuit on any machine.
+It compiles exactly what each fixed choice would, unless that choice is hopeless. Its effort is counted in gates and
+never in seconds, so the same seed gives the same circuit under any load.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from qwbench.circuits import Subject, check_size, estimate_size, fitting_constru
 from qwbench.compilers.candidates import Candidate, best_shaped, candidate, checked, is_hopeless, routed
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
+from qwbench.compilers.costs import Rank
 from qwbench.compilers.gates import active_circuit, moved, read_gates
 from qwbench.compilers.logical import Lowered, Plan, lowered, make_plan
 from qwbench.compilers.placement import best_placement, footprint
@@ -23,13 +24,18 @@ from qwbench.walks.outcomes import Distribution
 AUTO = "auto"
 
 _OPTIMISED_SHARE = 0.5
-"""Of the CX that a construction writes or estimates, optimisation is taken to leave at least this."""
-_EFFORT = 12_000
-"""Two-qubit gates compiled, after which only the registered strategies are still tried."""
+"""Of the CX that a construction writes, and again of those that it estimates, at least this share is taken to stay."""
+_FREE_EFFORT = 4_000
+"""Effort is in two-qubit gates compiled. Until this much is spent, only a bound prunes; then a forecast does too."""
+_MOST_EFFORT = 12_000
+"""Past this only the main strategies are tried."""
+_LOWERING_EFFORT = 0.1
+"""For each instruction that is built and counted."""
+_MAIN_STRATEGIES = ("n-ancilla", "one-ancilla", "no-ancilla")
+_CONTENDING = 1.3
+"""Other strategies and seeds are not expected to gain more than this factor in loss."""
 _EXTRA_SEEDS = 8
 _SEED_STRIDE = 1_000_003
-_CONTENDING = 1.3
-"""A routed circuit within this factor of the best loss gets more seeds."""
 
 
 @dataclass(frozen=True)
@@ -40,20 +46,29 @@ class Choice:
     verdict: Verdict
 
 
+@dataclass(frozen=True)
+class _Attempt:
+    plan: Plan
+    strategy: str
+    built: Lowered
+    found: Candidate
+
+
 @dataclass
 class Search:
     """The best choice so far, and what became of the others."""
 
     chip: Chip
     compiler: Compiler
+    seed: int
     ideal: Distribution | None
     best: Choice | None = None
     failed: list[Choice] = field(default_factory=list)
     limits: list[str] = field(default_factory=list)
-    effort: int = 0
+    effort: float = 0
 
     def offer(self, plan: Plan, strategy: str, found: Candidate) -> None:
-        """Only a circuit that has passed verification may prune the others."""
+        """Only a circuit that has not failed verification may prune the others."""
         if self.best and found.rank >= self.best.found.rank:
             return
         choice = Choice(plan, strategy, *checked(found, self.chip, self.compiler, self.ideal, plan.subject.encoding))
@@ -66,6 +81,11 @@ class Search:
         bits = plan.subject.encoding.bits
         return self.best is not None and is_hopeless(cx_count, bits, self.chip, self.best.found.rank)
 
+    def contends(self, rank: Rank, scale: float = 1) -> bool:
+        """Whether a circuit `scale` times as costly would be close to the best."""
+        share = scale / _CONTENDING
+        return not self.best or (share * rank.loss, share * rank.two_qubit_count) <= self.best.found.rank[:2]
+
     @contextmanager
     def within_limits(self) -> Iterator[None]:
         try:
@@ -77,82 +97,78 @@ class Search:
 def search(
     subject: Subject, steps: int, chip: Chip, compiler: Compiler, seed: int, ideal: Distribution | None
 ) -> Search:
-    state = Search(chip, compiler, ideal)
+    state = Search(chip, compiler, seed, ideal)
     sizes = {name: estimate_size(subject, steps, name) for name in fitting_constructions(subject)}
-    contenders: list[tuple[Plan, str, Candidate]] = []
-    for name in sorted(sizes, key=lambda name: sizes[name].two_qubit_gates):
+    attempts: list[_Attempt] = []
+    for name, size in sorted(sizes.items(), key=lambda entry: entry[1].two_qubit_gates):
         plan = make_plan(subject, steps, name)
-        if sizes[name].qubits > len(chip.qubits) or state.rules_out(plan, _rough(sizes[name].two_qubit_gates)):
+        if size.qubits > len(chip.qubits) or state.rules_out(plan, _OPTIMISED_SHARE**2 * size.two_qubit_gates):
             continue
         with state.within_limits():
             check_size(subject, steps, name)
-            options = _options(plan, state)
             if shaped := best_shaped(plan, chip, compiler):
-                state.offer(plan, options[0][0] if options else UNUSED, shaped)
-            contenders += [(plan, strategy, found) for strategy, found in _route_options(plan, options, state, seed)]
-    for plan, strategy, found in sorted(contenders, key=lambda contender: contender[2].rank)[:2]:
-        _refine(plan, strategy, found, state, seed)
+                state.offer(plan, "no-ancilla" if uses_strategy(subject, name) else UNUSED, shaped)
+            attempts += _route_strategies(plan, state)
+    for attempt in sorted(attempts, key=lambda attempt: attempt.found.rank)[:2]:
+        if state.contends(attempt.found.rank):
+            _refine(attempt, state)
     return state
 
 
-def _rough(estimate: int) -> float:
-    return _OPTIMISED_SHARE**2 * estimate
-
-
-def _options(plan: Plan, state: Search) -> list[tuple[str, Lowered]]:
-    """The different circuits that the strategies give and the chip has room for, the fewest CX first."""
-    options: list[tuple[str, Lowered]] = []
+def _route_strategies(plan: Plan, state: Search) -> list[_Attempt]:
+    attempts: list[_Attempt] = []
+    seen: list[Lowered] = []
     for strategy in _strategies(plan, state):
+        if attempts and state.effort > _FREE_EFFORT and not any(state.contends(a.found.rank) for a in attempts):
+            break
+        if state.best and state.effort > _MOST_EFFORT and strategy not in (*_MAIN_STRATEGIES, UNUSED):
+            continue
         with state.within_limits():
             built = lowered(plan, strategy)
-            known = (other.circuit.data == built.circuit.data for _, other in options)
-            if built.circuit.num_qubits <= len(state.chip.qubits) and not any(known):
-                options.append((strategy, built))
-    return sorted(options, key=lambda option: option[1].written_cx)
+            state.effort += _LOWERING_EFFORT * len(built.circuit)
+            if not any(map(built.equals, seen)) and _is_promising(plan, built, attempts, state):
+                found = routed(built, state.chip, state.compiler, state.seed)
+                state.effort += found.rank.two_qubit_count
+                state.offer(plan, strategy, found)
+                attempts.append(_Attempt(plan, strategy, built, found))
+            seen.append(built)
+    return attempts
 
 
 def _strategies(plan: Plan, state: Search) -> Iterator[str]:
+    """The likeliest first. n-ancilla writes the fewest CX, so where it is hopeless they all are."""
     if not uses_strategy(plan.subject, plan.construction):
         yield UNUSED
         return
-    yield "n-ancilla"
     widest = lowered(plan, "n-ancilla")
     if state.rules_out(plan, _OPTIMISED_SHARE * widest.written_cx):
         return
-    yield from (name for name in STRATEGIES if name != "n-ancilla")
-    if widest.written_cx <= _EFFORT:
-        yield from (f"hybrid:{ancillas}" for ancillas in range(2, widest.ancillas))
-        yield from (name for name in strategy_names() if name.startswith("qiskit:"))
+    spare = len(state.chip.qubits) - (widest.circuit.num_qubits - widest.ancillas)
+    hybrids = [f"hybrid:{ancillas}" for ancillas in range(min(spare, widest.ancillas - 1), 1, -1)]
+    first = hybrids[:1] if spare < widest.ancillas else []
+    others = [name for name in strategy_names() if not name.startswith("hybrid:")]
+    yield from dict.fromkeys([*first, *_MAIN_STRATEGIES, *STRATEGIES, *hybrids, *others])
 
 
-def _route_options(
-    plan: Plan, options: list[tuple[str, Lowered]], state: Search, seed: int
-) -> Iterator[tuple[str, Candidate]]:
-    for strategy, built in options:
-        if state.best and state.effort > _EFFORT and strategy not in (*STRATEGIES, UNUSED):
-            continue
-        if state.rules_out(plan, _OPTIMISED_SHARE * built.written_cx):
-            return
-        if state.rules_out(plan, built.costs.cx_count or 0):
-            continue
-        with state.within_limits():
-            found = routed(built, state.chip, state.compiler, seed)
-            state.effort += found.rank.two_qubit_count
-            state.offer(plan, strategy, found)
-            yield strategy, found
+def _is_promising(plan: Plan, built: Lowered, earlier: list[_Attempt], state: Search) -> bool:
+    if built.circuit.num_qubits > len(state.chip.qubits) or state.rules_out(plan, _OPTIMISED_SHARE * built.written_cx):
+        return False
+    # The forecast: routing costs as much for each CX as it did under the construction's other strategies.
+    forecasts = (state.contends(a.found.rank, built.written_cx / max(1, a.built.written_cx)) for a in earlier)
+    if earlier and state.effort > _FREE_EFFORT and not any(forecasts):
+        return False
+    return not state.rules_out(plan, built.costs.cx_count or 0)
 
 
-def _refine(plan: Plan, strategy: str, first: Candidate, state: Search, seed: int) -> None:
-    """Give a routed circuit that is close to the best more seeds, and each result its best placement."""
-    if not state.best or first.rank.loss > _CONTENDING * state.best.found.rank.loss:
-        return
-    seeds = min(_EXTRA_SEEDS, _EFFORT // 4 // (first.rank.two_qubit_count + 1))
-    built = lowered(plan, strategy)
-    others = [routed(built, state.chip, state.compiler, seed + _SEED_STRIDE * (k + 1)) for k in range(seeds)]
-    for found in sorted([first, *others], key=lambda found: found.rank)[:3]:
-        state.offer(plan, strategy, found)
-        if placed := _placed_anew(found, state):
-            state.offer(plan, strategy, placed)
+def _refine(attempt: _Attempt, state: Search) -> None:
+    """Give a routed circuit more seeds, and the best results the best placement."""
+    count = min(_EXTRA_SEEDS, _FREE_EFFORT // 2 // (attempt.found.rank.two_qubit_count + 1))
+    seeds = [state.seed + _SEED_STRIDE * (index + 1) for index in range(count)]
+    others = [routed(attempt.built, state.chip, state.compiler, seed) for seed in seeds]
+    for found in sorted([attempt.found, *others], key=lambda found: found.rank)[:3]:
+        placed = _placed_anew(found, state) or found
+        for option in sorted([found, placed], key=lambda option: option.rank):
+            state.offer(attempt.plan, attempt.strategy, option)
 
 
 def _placed_anew(found: Candidate, state: Search) -> Candidate | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
 
 from qwbench.circuits import CONSTRUCTIONS, Subject, build_circuit, shaped_circuits
 from qwbench.compilers.compilation import Costs
@@ -45,7 +46,16 @@ class Lowered:
     def costs(self) -> Costs:
         """After the same optimisation for every compiler, so that these columns compare circuits alone."""
         optimised = in_logical_gates(self.circuit, 3)
-        return Costs(self.circuit.num_qubits, self.ancillas, _cx_count(optimised), optimised.depth())
+        return Costs(
+            self.circuit.num_qubits,
+            self.ancillas,
+            _cx_count(optimised),
+            circuit_to_dag(optimised, copy_operations=False).depth(),
+        )
+
+    def equals(self, other: "Lowered") -> bool:
+        """Gate by gate. Comparing the counts first settles most pairs at once."""
+        return self.circuit.count_ops() == other.circuit.count_ops() and self.circuit.data == other.circuit.data
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from scipy.sparse import triu
 
 from qwbench.errors import InputError, located
 from qwbench.graphs.graph import Graph
-from qwbench.graphs.listing import Lister, Listing, weight_of
+from qwbench.graphs.listing import Lister, Listing
+from qwbench.graphs.weights import weight_of
 from qwbench.text import quoted
 
 

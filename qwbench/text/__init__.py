@@ -2,10 +2,11 @@
 
 from qwbench.text.decoding import Decoded, decode, read_text
 from qwbench.text.escaping import csv_cell, from_csv_cell, latex_text, markdown_text, quoted
-from qwbench.text.files import read_bytes
+from qwbench.text.files import check_file_size, read_bytes
 
 __all__ = [
     "Decoded",
+    "check_file_size",
     "csv_cell",
     "decode",
     "from_csv_cell",

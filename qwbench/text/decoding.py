@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qwbench.errors import InputError, located
+from qwbench.text.code_pages import code_page
 from qwbench.text.escaping import quoted
 from qwbench.text.files import read_bytes
 
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -46,19 +48,28 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         try:
             text, encoding = data.decode(), "utf-8"
         except UnicodeDecodeError:
-            _refuse_binary(data[:_SAMPLE_BYTES].decode("latin-1"))
-            encoding, guessed = _code_page(data), True
-            text = _decoded_as(data, encoding)
+            (text, encoding), guessed = _legacy(data), True
     # Joined files carry marks inside; DOS ends a file with Ctrl-Z, and some exporters pad it with zeros.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     _refuse_binary(text[:_SAMPLE_BYTES])
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"line {line} holds a NUL character, so this is not plain text. Save it as text in UTF-8.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text, encoding, guessed)
 
 
-def _code_page(data: bytes) -> str:
-    return "cp1252"
+def _legacy(data: bytes) -> tuple[str, str]:
+    _refuse_binary(data[:_SAMPLE_BYTES].decode("latin-1"))
+    escaped = data.decode(errors="surrogateescape")
+    strays = len(data) - len(escaped.encode(errors="ignore"))
+    if len(data) - len(escaped) >= 2 * strays:  # UTF-8 into which an old editor has put a few bytes of its own.
+        return escaped.translate(_STRAY_BYTES), "utf-8 with some cp1252"
+    page = code_page(data)
+    if page is None:
+        raise InputError("the text is not UTF-8, and its encoding cannot be told. Save the file as UTF-8.")
+    return _decoded_as(data, page), page
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -85,5 +96,5 @@ def _decoded_as(data: bytes, encoding: str) -> str:
 
 
 def _refuse_binary(sample: str) -> None:
-    if "\x00" in sample or len(_BINARY.findall(sample)) * 50 > len(sample) + 100:
+    if len(_BINARY.findall(sample)) * 50 > len(sample) + 50:
         raise InputError("this is not a text file. Save or export it as text in UTF-8.")

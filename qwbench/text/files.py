@@ -27,9 +27,9 @@ def read_bytes(path: str | Path, most: int) -> bytes:
         if path.is_dir():
             raise InputError("this is a folder. Name a file in it.")
         size = path.stat().st_size
-        check_size(size, most)
+        check_file_size(size, most)
         with path.open("rb") as file:
-            data = file.read() if size else read_at_most(file, most)  # A pipe has no size.
+            data = file.read() if size else _read_at_most(file, most)  # A pipe has no size.
     except FileNotFoundError:
         raise InputError(f"no such file. {_nearest_file(path)}") from None
     except (OSError, ValueError) as error:
@@ -39,16 +39,16 @@ def read_bytes(path: str | Path, most: int) -> bytes:
     return _unpacked(data, most)
 
 
-def check_size(size: int, most: int, what: str = "the file") -> None:
+def check_file_size(size: int, most: int, what: str = "the file") -> None:
     if size > most:
         raise LimitError(f"{what} is larger than the limit of {most >> 20} MiB. Use a smaller file.")
 
 
-def read_at_most(stream: io.BufferedIOBase, most: int, what: str = "the file") -> bytes:
+def _read_at_most(stream: io.BufferedIOBase, most: int, what: str = "the file") -> bytes:
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK_BYTES):
         content.write(chunk)
-        check_size(content.tell(), most, what)
+        check_file_size(content.tell(), most, what)
     return content.getvalue()
 
 
@@ -59,7 +59,7 @@ def _unpacked(data: bytes, most: int) -> bytes:
         if layers > _MOST_LAYERS:
             raise LimitError(f"the file is compressed more than {_MOST_LAYERS} times over. Unpack it first.")
         try:
-            data = read_at_most(opener(io.BytesIO(data)), most, "unpacked, the file")
+            data = _read_at_most(opener(io.BytesIO(data)), most, "unpacked, the file")
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             raise InputError(f"the compressed file is damaged or cut short ({error}). Copy it again.") from None
     return data

@@ -1,0 +1,143 @@
+"""Graph files. The content tells the format; the extension only settles what the content leaves open."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from qwbench.errors import InputError, unknown_name
+from qwbench.graphs.listing import Listing
+from qwbench.graphs.options import ReadOptions, setting
+from qwbench.graphs.readers.dot import read_dot
+from qwbench.graphs.readers.gexf import read_gexf
+from qwbench.graphs.readers.gml import read_gml
+from qwbench.graphs.readers.graphml import read_graphml
+from qwbench.graphs.readers.matrix_market import read_matrix_market
+from qwbench.graphs.readers.neighbours import read_adjacency_list, read_sif
+from qwbench.graphs.readers.node_link import read_json
+from qwbench.graphs.readers.pajek import read_pajek
+from qwbench.graphs.readers.tables.table import read_table
+from qwbench.graphs.readers.workbook import read_workbook
+from qwbench.registry import Registry
+from qwbench.text import check_file_size, decode, read_bytes
+
+MOST_FILE_BYTES = 512 << 20
+MOST_STRUCTURED_BYTES = 128 << 20
+
+_SNIFFED_CHARACTERS = 1 << 16
+_COMMENTS = re.compile(r"(?:\s++|(?:#|//|%(?!%?\s*MatrixMarket))[^\n]*+|/\*.*?\*/|<!--.*?-->|<\?.*?\?>)*+", re.S | re.I)
+_FENCED = re.compile(r"\s*```\w*\n(.*)\n```\s*", re.DOTALL)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password. Save it as xlsx or CSV",
+    b"\x93NUMPY": "a NumPy array. Save it with numpy.savetxt",
+    b"%PDF-": "a PDF. Export the graph as CSV or GraphML",
+    b"{\\rtf": "rich text. Save it as plain text",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the file with git lfs pull",
+}
+
+
+@dataclass(frozen=True)
+class Reader:
+    summary: str
+    extensions: tuple[str, ...]
+    read: Callable[[str, ReadOptions], Listing] | None
+    """None for the one format that is not text."""
+    signature: str | None = None
+    """A pattern that the text matches after any comments."""
+    most_bytes: int = MOST_STRUCTURED_BYTES
+
+
+def _table(shape: str) -> Callable[[str, ReadOptions], Listing]:
+    return lambda text, options: read_table(text, replace(options, shape=shape))
+
+
+READERS: Registry[Reader] = Registry("graph format")
+for _name, _reader in {
+    "edges": Reader(
+        "an edge list: CSV, TSV or spaces, SNAP, KONECT",
+        ("edges", "edgelist", "el", "ncol"),
+        _table("edges"),
+        None,
+        MOST_FILE_BYTES,
+    ),
+    "matrix": Reader("an adjacency matrix: CSV, TSV or spaces", (), _table("matrix"), None, MOST_FILE_BYTES),
+    "xlsx": Reader("an edge list or matrix in an Excel workbook", ("xlsx", "xlsm"), None),
+    "graphml": Reader("GraphML", ("graphml",), read_graphml, r"<(?:!DOCTYPE\s+|\w+:)?graphml\b"),
+    "gexf": Reader("GEXF", ("gexf",), read_gexf, r"<(?:!DOCTYPE\s+|\w+:)?gexf\b"),
+    "gml": Reader("GML", ("gml",), read_gml, r'(?:\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*?graph\s*\['),
+    "pajek": Reader("a Pajek network", ("net", "paj"), read_pajek, r"\*(?:network|vertices)\b"),
+    "mtx": Reader("Matrix Market", ("mtx", "mm"), read_matrix_market, r"%+\s*MatrixMarket", MOST_FILE_BYTES),
+    "dot": Reader(
+        "Graphviz DOT",
+        ("dot", "gv"),
+        read_dot,
+        r'(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*"|[\w.]+)?\s*(?://[^\n]*\s*|/\*.*?\*/\s*)*\{',
+    ),
+    "json": Reader("node-link JSON", ("json", "cyjs"), read_json, r'\{\s*(?:["}]|/[/*])|\[\s*(?:[\[{\]]|/[/*])'),
+    "adjlist": Reader("rows of a vertex and its neighbours", ("adjlist",), read_adjacency_list),
+    "sif": Reader("Cytoscape's simple interaction format", ("sif",), read_sif),
+}.items():
+    READERS.register(_name, _reader)
+
+
+def read_file(path: Path, name: str | None, encoding: str | None, options: ReadOptions) -> Listing:
+    """Read a file in the format of this name, or in the one that it turns out to have."""
+    extension = re.sub(r"\.(?:gz|bz2|xz)$", "", path.name.lower()).rpartition(".")[2]
+    asked = None if name is None else _named(name)
+    data = read_bytes(path, MOST_FILE_BYTES)
+    for magic, remedy in _FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {remedy}.")
+    if data.startswith(b"PK\x03\x04"):
+        return read_workbook(data, replace(options, shape=asked if asked in ("edges", "matrix") else None))
+    declared, size = _DECLARED.match(data), len(data)
+    text, used, guessed = decode(data, encoding or (declared[1].decode() if declared else None))
+    del data
+    if fenced := _FENCED.fullmatch(text):
+        text = f"\n{fenced[1]}"
+    if not text or text.isspace():
+        raise InputError("the graph is empty: the file has no text. List at least one edge.")
+    listing = _read_text(text, size, asked or _sniffed(text), _by_extension(extension), options)
+    if guessed:
+        note = f"text taken to be {used} (if labels look wrong, set {setting('encoding')})"
+        return replace(listing, notes=(note, *listing.notes))
+    return listing
+
+
+def _read_text(text: str, size: int, name: str | None, suggested: str | None, options: ReadOptions) -> Listing:
+    if name is None and suggested and READERS[suggested].signature:
+        # The extension promises what the text does not show: either a misnamed table, or a broken file.
+        with suppress(InputError):
+            if len((listing := read_table(text, options)).tails) > 1 and not re.search(r"[\[{<]", text):
+                return listing
+    reader = READERS[name] if name else READERS[suggested] if suggested else None
+    if reader is None or reader.read is None:
+        return read_table(text, options)
+    check_file_size(size, reader.most_bytes, f"for {reader.summary}, the file")
+    return reader.read(text, options)
+
+
+def _named(name: str) -> str:
+    key = name.lower().lstrip(".")
+    found = key if key in READERS else _by_extension(key)
+    if found is None:
+        raise unknown_name(READERS.kind, name, READERS)
+    return found
+
+
+def _by_extension(extension: str) -> str | None:
+    return next((name for name, reader in READERS.items() if extension in reader.extensions), None)
+
+
+def _sniffed(text: str) -> str | None:
+    start = _COMMENTS.sub("", text[:_SNIFFED_CHARACTERS], count=1)
+    for name, reader in READERS.items():
+        if reader.signature and re.match(reader.signature, start, re.IGNORECASE | re.DOTALL):
+            return name
+    if re.match(r"<(?:!doctype\s+)?html", start, re.IGNORECASE):
+        raise InputError("this is a web page. Download the raw file instead.")
+    if re.match(r"<[!\w][\w:.-]*(?:\s[^<>]*)?>\s*<", start):
+        raise InputError("this XML is neither GraphML nor GEXF. Export the graph as one of them.")
+    return None

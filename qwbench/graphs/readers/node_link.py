@@ -1,0 +1,198 @@
+"""JSON: the node-link form of networkx and D3, its cousins from Cytoscape, Graphology and vis.js, and bare lists."""
+
+import csv
+import io
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from qwbench.errors import InputError
+from qwbench.graphs.labels import label_text
+from qwbench.graphs.listing import Listing
+from qwbench.graphs.options import ReadOptions
+from qwbench.graphs.readers.attributes import Attributed, check_nesting, line_at, stated_direction
+from qwbench.graphs.readers.tables.names import end_columns
+from qwbench.graphs.readers.tables.table import read_table
+from qwbench.text import quoted
+
+_STRING = r'"(?:[^"\\]|\\.)*+"'
+_BRACKET = re.compile(rf"{_STRING}|[\[\]{{}}]")
+_COMMENT = re.compile(rf"({_STRING})|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
+_LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
+_EDGE_KEYS = ("links", "edges", "arcs")
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
+
+
+class _Object(dict[str, Any]):
+    """A JSON object that knows how many closed before it, from which its line can be found."""
+
+    __slots__ = ("ordinal",)
+    ordinal: int
+
+
+def read_json(text: str, options: ReadOptions) -> Listing:
+    text, document = _parsed(text)
+    top = _top(document)
+    edges = next((top[key] for key in _EDGE_KEYS if top.get(key)), None)
+    nodes = top.get("nodes", top.get("vertices")) or []
+    if isinstance(nodes, dict):
+        nodes = [{**(fields if isinstance(fields, dict) else {}), "id": key} for key, fields in nodes.items()]
+    if not isinstance(nodes, list) or not isinstance(edges or [], list):
+        raise InputError('"nodes" and "links" must each be a list. Write the graph in node-link form.')
+    if document is edges and all(isinstance(edge, list) for edge in edges):
+        return _read_rows(edges, options)
+    graph = Attributed(options, lambda ordinal: _place(text, ordinal, options.weight or "weight"))
+    keys = [_add_vertex(graph, node, position) for position, node in enumerate(nodes)]
+    stated = _graph_direction(top)
+    links = [_fields(edge, position) for position, edge in enumerate(edges or ())] or list(_adjacent(top, keys, stated))
+    ends = [link.get(end) for link, _ in links for end in ("source", "target")]
+    # D3 and old networkx name an end by its position in the list of nodes.
+    by_position = all(type(end) is int and 0 <= end < len(keys) for end in ends) and not all(
+        map(graph.lister.__contains__, ends)
+    )
+    for link, place in links:
+        tail, head = (keys[link[end]] if by_position else _key(link.get(end)) for end in ("source", "target"))
+        own = not link["undirected"] if "undirected" in link else stated_direction(link.get("directed"))
+        graph.edge(tail, head, {name: (value, place) for name, value in link.items()}, place, own)
+    return graph.listing("node-link JSON", stated, declares_vertices=bool(nodes))
+
+
+def _parsed(text: str) -> tuple[str, Any]:
+    try:
+        return text, _loads(text)
+    except json.JSONDecodeError:  # Perhaps only for comments or trailing commas.
+        text = _COMMENT.sub(lambda match: match[1] or "\n" * match[0].count("\n"), text)
+        text = _LAST_COMMA.sub(lambda match: match[1] or "", text)
+    try:
+        return text, _loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: the JSON is broken or cut short ({error.msg}). Mend it.") from None
+
+
+def _loads(text: str) -> Any:
+    ordinals = count()
+
+    def numbered(pairs: list[tuple[str, Any]]) -> _Object:
+        found = _Object(pairs)
+        found.ordinal = next(ordinals)
+        if len(found) < len(pairs):
+            repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{_place(text, found.ordinal, repeated)}: {quoted(repeated)} is given twice. Keep one.")
+        return found
+
+    brackets = np.frombuffer(re.sub(_STRING, "", text).encode().translate(_STEPS, _NOT_BRACKETS), np.int8)
+    check_nesting(int(brackets.cumsum(dtype=np.int32).max(initial=0)))
+    return json.loads(
+        text,
+        object_pairs_hook=numbered,
+        parse_int=lambda digits: int(digits) if len(digits) < 100 else digits,
+        strict=False,
+    )
+
+
+def _place(text: str, ordinal: int, key: str) -> str:
+    """The line of an object's `key`, or else of its start. A negative ordinal counts items that are not objects."""
+    if ordinal < 0:
+        return f"item {-ordinal}"
+    opened, closed = [], 0
+    for match in _BRACKET.finditer(text):
+        if match[0] == "{":
+            opened.append(match.start())
+        elif match[0] == "}":
+            start = opened.pop()
+            if closed == ordinal:
+                return f"line {line_at(text, max(start, text.rfind(json.dumps(key), start, match.start())))}"
+            closed += 1
+    raise AssertionError("every object has its closing brace")
+
+
+def _top(document: Any) -> dict[str, Any]:
+    """The object that holds the nodes and edges."""
+    if isinstance(document, list):
+        if document and all(isinstance(item, dict) and isinstance(item.get("data"), dict) for item in document):
+            return {
+                "nodes": [item for item in document if "source" not in item["data"]],
+                "edges": [item for item in document if "source" in item["data"]],
+            }
+        return {"edges": document}
+    if isinstance(document, dict):
+        top = {key.lower(): value for key, value in document.items()}
+        if any(key in top for key in (*_EDGE_KEYS, "adjacency")):
+            return top
+        if isinstance(top.get("graphs"), list) and len(top["graphs"]) == 1:
+            return _top(top["graphs"][0])
+        for key in ("elements", "graph", "data"):
+            if top.get(key):
+                return {"directed": top.get("directed")} | _top(top[key])
+    raise InputError('the JSON has no list named "links" or "edges". Write one graph in node-link form.')
+
+
+def _graph_direction(top: dict[str, Any]) -> bool | None:
+    settings = top.get("options")
+    stated = [top.get("directed"), top.get("type"), settings.get("type") if isinstance(settings, dict) else None]
+    return next((flag for flag in map(stated_direction, stated) if flag is not None), None)
+
+
+def _flattened(item: dict[str, Any]) -> dict[str, Any]:
+    inner = [item[key] for key in ("data", "attributes", "metadata", "properties") if isinstance(item.get(key), dict)]
+    return {name: value for fields in (*inner, item) for name, value in fields.items()}
+
+
+def _key(value: Any) -> Any:
+    """D3 replaces an end with the node itself, and networkx writes a tuple as a list."""
+    if isinstance(value, dict):
+        return _key(value.get("id", value.get("name")))
+    return str(tuple(value)) if isinstance(value, list) else value
+
+
+def _add_vertex(graph: Attributed, node: Any, position: int) -> Any:
+    fields = _flattened(node) if isinstance(node, dict) else {"id": node}
+    lowered = {name.lower(): value for name, value in fields.items()}
+    key = _key(next((lowered[name] for name in ("id", "key", "name", "label") if name in lowered), position))
+    if "id" not in lowered and key in graph.lister:
+        key = f"#{position}"
+    graph.vertex(key, fields, getattr(node, "ordinal", -position - 1))
+    return key
+
+
+def _fields(edge: Any, position: int) -> tuple[dict[str, Any], int]:
+    if isinstance(edge, list) and len(edge) in (2, 3):
+        rest = (
+            edge[2] if len(edge) == 3 and isinstance(edge[2], dict) else dict(zip(["weight"], edge[2:], strict=False))
+        )
+        return {**rest, "source": edge[0], "target": edge[1]}, -position - 1
+    if not isinstance(edge, _Object):
+        raise InputError(f'edge {position + 1} is {quoted(edge)}. Write it as {{"source": 0, "target": 1}}.')
+    fields = _flattened(edge)
+    if "source" not in fields and (ends := end_columns(names := list(fields))):
+        fields["source"], fields["target"] = fields.pop(names[ends[0]]), fields.pop(names[ends[1]])
+    return fields, edge.ordinal
+
+
+def _adjacent(top: dict[str, Any], keys: list[Any], directed: bool | None) -> Iterator[tuple[dict[str, Any], int]]:
+    """networkx's adjacency form lists an undirected edge from both ends."""
+    lists = top.get("adjacency") or []
+    if not isinstance(lists, list) or not all(
+        isinstance(row, list) and all(isinstance(item, _Object) for item in row) for row in lists
+    ):
+        raise InputError('"adjacency" must hold a list of objects for each node. Write the graph in node-link form.')
+    done: set[str] = set()
+    for key, neighbours in zip(keys, lists, strict=False):
+        for neighbour in neighbours:
+            if directed is not False or label_text(_key(neighbour.get("id"))) not in done:
+                yield {**neighbour, "source": key, "target": neighbour.get("id")}, neighbour.ordinal
+        done.add(label_text(key))
+
+
+def _read_rows(rows: list[list[Any]], options: ReadOptions) -> Listing:
+    """A list of lists is a table: edges or a matrix. Its line numbers count the inner lists."""
+    table = io.StringIO()
+    csv.writer(table, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows(rows)
+    return read_table(table.getvalue(), replace(options, decimal=options.decimal or "."), ",")

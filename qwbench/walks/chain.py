@@ -14,8 +14,6 @@ from qwbench.walks.limits import MOST_DENSE_VERTICES
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-_LARGEST_SAFE_WEIGHT = 1e280
-
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -73,9 +71,5 @@ def check_dense(vertices: int) -> None:
 def row_shares(adjacency: sparse.csr_array) -> sparse.csr_array:
     """A copy with each row divided by its sum. Empty rows stay empty."""
     shares = sparse.csr_array(adjacency, dtype=np.float64, copy=True)
-    shares.sum_duplicates()
-    if shares.nnz and shares.data.max() > _LARGEST_SAFE_WEIGHT:
-        shares.data *= 2.0**-64
-    shares.eliminate_zeros()
     shares.data /= np.repeat(shares.sum(axis=1), np.diff(shares.indptr))
     return shares

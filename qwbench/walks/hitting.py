@@ -10,7 +10,7 @@ from qwbench.walks.basis import basis_size, whole_unitary
 from qwbench.walks.chain import Chain, Floats
 from qwbench.walks.conditions import Conditions
 from qwbench.walks.evolution import follow
-from qwbench.walks.linear import Mask, reachable, solve, visit_matrix
+from qwbench.walks.linear import Mask, Visits, reachable
 from qwbench.walks.stationary import visited
 from qwbench.walks.unitary import squared
 from qwbench.walks.walk import Walk
@@ -57,7 +57,7 @@ def expected_hitting_time(walk: Walk, targets: tuple[int, ...], absorbing: tuple
     if not reachable(chain.links.T, goal | (chain.jumps > 0))[inside].all():
         return math.inf
     sides = [np.ones(inside.sum()), chain.jumps[inside] * chain.vertices, (chain.links @ goal.astype(float))[inside]]
-    until_jump, jumping, arriving = solve(visit_matrix(chain, inside), sides)
+    until_jump, jumping, arriving = map(Visits(chain, inside).solve, sides)
     after_jump = until_jump.sum() / (goal.sum() + arriving.sum())
     return float(start[inside] @ (until_jump + jumping * after_jump))
 

@@ -30,7 +30,7 @@ def cone_distribution(walk: Walk, steps: int) -> Distribution:
         fitting = bisect_right(range(1, steps), False, key=lambda count: not _fits(walk, count))
         raise LimitError(
             f"{steps:,} steps on {walk.graph.name} reach too many vertices for an exact walk. "
-            f"At most {fitting:,} steps fit."
+            + (f"At most {fitting:,} steps fit." if fitting else "Use a smaller graph.")
         )
     toss, sides = coin_toss(walk), walk.coin_sides
     reached = np.array([walk.start], dtype=np.int64)

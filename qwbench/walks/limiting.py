@@ -5,13 +5,14 @@ from scipy import sparse
 
 from qwbench.errors import InputError, LimitError
 from qwbench.walks.basis import basis_size, readings, whole_unitary
-from qwbench.walks.chain import Floats, Indices
+from qwbench.walks.chain import Floats
 from qwbench.walks.coins import Amplitudes
 from qwbench.walks.conditions import Conditions
 from qwbench.walks.limits import MOST_FIXED_POINT_AMPLITUDES
 from qwbench.walks.spectrum import (
     SAME_PHASE,
     check_spectrum,
+    clusters,
     dense_discriminant,
     discriminant_angles,
     eigensystem,
@@ -37,11 +38,6 @@ def limiting_distribution(walk: Walk, conditions: Conditions) -> Floats:
     return _from_discriminant(walk) if has_discriminant(walk) else _from_eigenspaces(walk)
 
 
-def _clusters(values: Floats, tolerance: float) -> Indices:
-    """Where each run of nearly equal sorted values begins."""
-    return np.flatnonzero(np.diff(values, prepend=-np.inf) > tolerance)
-
-
 def _from_eigenspaces(walk: Walk) -> Floats:
     """Different eigenvalues dephase, so that the parts of the state in each eigenspace add as probabilities."""
     unitary = whole_unitary(walk)
@@ -50,7 +46,7 @@ def _from_eigenspaces(walk: Walk) -> Floats:
     phases = np.angle(values * np.exp(1j))
     order = np.argsort(phases)
     parts = (vectors * (vectors.conj() @ unitary.initial)[:, None])[order]
-    return unitary.by_vertex(squared(np.add.reduceat(parts, _clusters(phases[order], SAME_PHASE))).sum(axis=0))
+    return unitary.by_vertex(squared(np.add.reduceat(parts, clusters(phases[order], SAME_PHASE))).sum(axis=0))
 
 
 def _from_discriminant(walk: Walk) -> Floats:
@@ -65,7 +61,7 @@ def _from_discriminant(walk: Walk) -> Floats:
     signs = np.sign(values) if is_pagerank else np.ones(len(values))
     order = np.argsort(values * signs)
     values, parts, signs = (values * signs)[order], parts[order], signs[order]
-    starts = _clusters(values, 1e-12)
+    starts = clusters(values, 1e-12)
     now = np.add.reduceat(parts, starts) ** 2
     beside = np.add.reduceat(parts * signs[:, None], starts) ** 2
     moved = now @ walk.transitions()

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from qwbench.errors import LimitError
 from qwbench.walks.basis import basis_size, whole_unitary
-from qwbench.walks.chain import Floats
+from qwbench.walks.chain import Floats, Indices
 from qwbench.walks.coins import Amplitudes
 from qwbench.walks.limits import MOST_SPECTRUM_SIZE
 from qwbench.walks.unitary import Unitary
@@ -14,8 +14,9 @@ from qwbench.walks.walk import Walk
 Eigenvalues = NDArray[np.complex128]
 
 SAME_PHASE = 1e-9
-AT_ONE = 1e-12
+_AT_ONE = 1e-12
 """An eigenvalue of the discriminant this near to 1 or -1 is taken to be there."""
+_SAME_COSINE = 1e-5
 _TILT = 0.7390851332151607
 """Any angle that is no simple fraction of a turn."""
 
@@ -69,15 +70,26 @@ def dense_discriminant(walk: Walk) -> Floats:
 
 
 def discriminant_angles(values: Floats) -> Floats:
-    return np.arccos(np.where(np.abs(values) > 1 - AT_ONE, np.sign(values), values))
+    return np.arccos(np.where(np.abs(values) > 1 - _AT_ONE, np.sign(values), values))
 
 
 def eigensystem(unitary: Unitary) -> tuple[Eigenvalues, Amplitudes]:
     """Eigenvalues, and orthonormal eigenvectors as rows.
 
-    The Hermitian part of a tilted U has the eigenvectors of U, and `eigh` is several times faster than Schur's form.
-    The tilt separates conjugate eigenvalues, which have the same real part.
+    The Hermitian part of U has its eigenvectors, is real for most walks, and is diagonalised many times faster than U.
+    It cannot tell conjugate eigenvalues apart: within each cluster, the Hermitian part of a tilted U does.
     """
-    tilted = unitary.matrix() * np.exp(1j * _TILT)
-    vectors = np.ascontiguousarray(np.linalg.eigh(tilted + tilted.conj().T)[1].T)
-    return np.einsum("ij,ij->i", vectors.conj(), unitary.advance(vectors)), vectors
+    matrix = unitary.matrix()
+    cosines, vectors = np.linalg.eigh(matrix + matrix.conj().T)
+    found = []
+    for rows in np.split(vectors.T, clusters(cosines, _SAME_COSINE)[1:]):
+        block = rows.conj() @ unitary.advance(np.ascontiguousarray(rows)).T
+        tilted = block * np.exp(1j * _TILT)
+        turns = np.linalg.eigh(tilted + tilted.conj().T)[1]
+        found.append((np.einsum("ji,ji->i", turns.conj(), block @ turns), turns.T @ rows))
+    return np.concatenate([values for values, _ in found]), np.concatenate([rows for _, rows in found])
+
+
+def clusters(values: Floats, tolerance: float) -> Indices:
+    """Where each run of nearly equal sorted values begins."""
+    return np.flatnonzero(np.diff(values, prepend=-np.inf) > tolerance)

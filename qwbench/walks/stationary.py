@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from qwbench.walks.chain import Chain, Floats, Indices
-from qwbench.walks.linear import Mask, hops, reachable, solve, visit_matrix
+from qwbench.walks.linear import Mask, Visits, hops, reachable
 from qwbench.walks.walk import Walk
 
 _MOST_ITERATED_DAMPING = 0.99
@@ -23,9 +23,10 @@ def long_run_distribution(walk: Walk) -> Floats:
     closed = classes != _TRANSIENT
     if not closed.any():
         # Every walker jumps sooner or later, and starts afresh: count its visits between two jumps.
-        [visits] = solve(visit_matrix(chain, ~closed).T, [np.ones(chain.vertices)])
+        visits = Visits(chain, ~closed, transposed=True).solve(np.ones(chain.vertices))
         return visits / visits.sum()
-    weights = _visits_between_returns(chain, classes) if walk.graph.directed else _degrees(walk)
+    # On an undirected graph, detailed balance gives each vertex its weighted degree.
+    weights = _visits_between_returns(chain, classes) if walk.graph.directed else walk.graph.adjacency().sum(axis=1)
     members = classes[closed]
     masses = np.bincount(members, _first_entries(chain, closed, start))
     distribution = np.zeros(chain.vertices)
@@ -78,12 +79,6 @@ def _roots(classes: Indices, preference: Floats) -> Mask:
     return roots & (classes != _TRANSIENT)
 
 
-def _degrees(walk: Walk) -> Floats:
-    """On an undirected graph, detailed balance gives each vertex its weighted degree."""
-    adjacency = walk.graph.adjacency()
-    return (adjacency / adjacency.max()).sum(axis=1)
-
-
 def _visits_between_returns(chain: Chain, classes: Indices) -> Floats:
     """To a root of each class. A root that is often visited keeps the counts from overflowing."""
     crowd = np.ones(chain.vertices)
@@ -92,15 +87,16 @@ def _visits_between_returns(chain: Chain, classes: Indices) -> Floats:
     roots = _roots(classes, crowd)
     others = (classes != _TRANSIENT) & ~roots
     visits = roots.astype(np.float64)
-    [visits[others]] = solve(visit_matrix(chain, others).T, [(visits @ chain.links)[others]])
-    return np.maximum(visits, 0)
+    visits[others] = Visits(chain, others, transposed=True).solve((visits @ chain.links)[others])
+    return visits
 
 
 def _first_entries(chain: Chain, closed: Mask, start: Floats) -> Floats:
     """For each vertex of a closed class, the probability that the walker enters the class there."""
     starts = [start, np.ones(chain.vertices)]
-    visits = solve(visit_matrix(chain, ~closed).T, [each[~closed] for each in starts])
+    transient = Visits(chain, ~closed, transposed=True)
+    visits = [transient.solve(each[~closed]) for each in starts]
     entering = chain.links[~closed][:, closed]
     direct, after_jump = (each[closed] + counts @ entering for each, counts in zip(starts, visits, strict=True))
     jumped = chain.vertices * visits[0] @ chain.jumps[~closed]
-    return np.maximum(direct + jumped * after_jump / after_jump.sum(), 0)
+    return direct + jumped * after_jump / after_jump.sum()

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from qwbench.errors import LimitError
 from qwbench.graphs import graph_from_edges
 from qwbench.walks import define_walk
 from qwbench.walks.conditions import Conditions
@@ -14,7 +15,7 @@ from tests.walks.reference import google_matrix, measured_history
 @pytest.mark.parametrize(("size", "distance"), [(8, 0), (8, 1), (8, 4), (9, 2), (101, 37), (65536, 1000)])
 def test_on_a_cycle_the_classical_time_is_k_times_n_less_k(size, distance):
     found = expected_hitting_time(define_walk(f"cycle:{size}", model="classical"), (distance,))
-    assert found == pytest.approx(distance * (size - distance), rel=1e-8)
+    assert found == pytest.approx(distance * (size - distance), rel=1e-13)
 
 
 @pytest.mark.parametrize("damping", [0, 0.7, 1])
@@ -28,6 +29,19 @@ def test_with_jumps_the_time_solves_the_dense_equations(damping):
 def test_a_weak_link_keeps_its_digits():
     walk = define_walk(graph_from_edges([(0, 0, 1), (0, 1, 1e-15)], directed=True), model="classical")
     assert expected_hitting_time(walk, (1,)) == pytest.approx(1e15)
+
+
+def uphill(length):
+    """From the bottom of a slope on which a step down is nine times likelier than a step up."""
+    edges = [edge for place in range(length) for edge in ((place, place + 1, 1), (place + 1, place, 9))]
+    return expected_hitting_time(define_walk(graph_from_edges(edges, directed=True), model="classical"), (length,))
+
+
+def test_an_exponentially_long_time_is_right_or_refused():
+    # The time from one place to the next obeys t[k] = 10 + 9 t[k - 1], with t[0] = 1.
+    assert uphill(14) == pytest.approx(sum((9 ** (place + 1) - 5) // 4 for place in range(14)), rel=1e-9)
+    with pytest.raises(LimitError, match="double precision"):
+        uphill(60)
 
 
 def test_a_walker_that_may_be_trapped_or_absorbed_takes_for_ever():

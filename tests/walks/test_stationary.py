@@ -40,6 +40,11 @@ def test_a_walker_that_jumps_ends_in_any_closed_class():
     assert period(walk) == 2
 
 
+def test_two_rings_joined_by_weak_links_share_the_walker_by_their_ratio():
+    walk = classical([(0, 1), (1, 0), (2, 3), (3, 2), (1, 2, 1e-13), (3, 0, 3e-13)])
+    assert_allclose(long_run_distribution(walk), [3 / 8, 3 / 8, 1 / 8, 1 / 8], atol=1e-9)
+
+
 def test_a_network_too_dense_to_factor_is_solved_by_iteration():
     graph = load_graph("random:20000", directed=True)
     walk = define_walk(graph, model="classical", damping=0.9999)

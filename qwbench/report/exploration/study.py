@@ -133,7 +133,10 @@ def describe(side: Side) -> list[tuple[str, str]]:
         settings.append(("decoherence", f"{conditions.decoherence:g} on the {measured}"))
     if conditions.absorbing:
         settings.append(("absorbing", name_vertices(walk, conditions.absorbing)))
-    return [*settings, ("steps", str(side.request.steps))]
+    settings.append(("steps", str(side.request.steps)))
+    if side.request.targets or side.request.epsilon is not None:
+        settings.append(("horizon", str(side.horizon)))
+    return settings
 
 
 def name_vertices(walk: Walk, vertices: tuple[int, ...], most: int = 4) -> str:

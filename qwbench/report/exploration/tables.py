@@ -129,4 +129,6 @@ def spell(cell: Cell) -> str:
     """For a reader: six places, and an exponent where they would all be 0 or nearly."""
     if not isinstance(cell, float):
         return str(cell)
+    if np.isnan(cell):
+        return "-"
     return f"{cell:.3e}" if 1e-14 < abs(cell) < 1e-4 else f"{round(cell, 6) + 0.0:.6f}"

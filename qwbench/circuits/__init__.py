@@ -14,6 +14,7 @@ from qwbench.circuits.subjects import (
     ideal_distribution,
     register_construction,
     shaped_circuits,
+    unlowered_circuit,
     uses_strategy,
 )
 
@@ -32,5 +33,6 @@ __all__ = [
     "load_qasm",
     "register_construction",
     "shaped_circuits",
+    "unlowered_circuit",
     "uses_strategy",
 ]

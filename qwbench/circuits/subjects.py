@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qwbench.circuits.construction import CONSTRUCTIONS, Construction, Size
 from qwbench.circuits.qasm import UserCircuit
 from qwbench.errors import InputError, LimitError
-from qwbench.strategies import find_strategy, lower, UNUSED
+from qwbench.strategies import UNUSED, find_strategy, lower
 from qwbench.walks import Distribution, Walk, exact_distribution
 
 Subject = Walk | UserCircuit
@@ -35,7 +35,7 @@ def register_construction(name: str, construction: Construction) -> None:
     """Add a construction, which suites can then name and `auto` tries."""
     if name == "auto":
         raise InputError('the construction name "auto" is reserved. Choose another name.')
-    CONSTRUCTIONS.register(name, construction)
+    CONSTRUCTIONS.register(name, construction, by_user=True)
 
 
 def fitting_constructions(subject: Subject) -> list[str]:
@@ -75,14 +75,18 @@ def check_size(subject: Subject, steps: int, construction: str) -> Size:
     return size
 
 
+def unlowered_circuit(subject: Subject, steps: int, construction: str) -> QuantumCircuit:
+    """With its multi-controlled gates still whole."""
+    check_size(subject, steps, construction)
+    if isinstance(subject, UserCircuit):
+        return subject.circuit(int(steps))
+    return CONSTRUCTIONS[construction].build(subject, int(steps))
+
+
 def build_circuit(subject: Subject, steps: int, construction: str, strategy: str) -> WalkCircuit:
     if strategy != UNUSED:
         find_strategy(strategy)
-    check_size(subject, steps, construction)
-    if isinstance(subject, UserCircuit):
-        circuit = subject.circuit(int(steps))
-    else:
-        circuit = CONSTRUCTIONS[construction].build(subject, int(steps))
+    circuit = unlowered_circuit(subject, steps, construction)
     lowered = lower(circuit, strategy)
     return WalkCircuit(lowered, lowered.num_qubits - circuit.num_qubits)
 

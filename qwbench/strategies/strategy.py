@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from typing import TypeVar
 
@@ -64,7 +64,7 @@ def register_strategy(
             )
         return Template.of(circuit, borrows=borrows)
 
-    STRATEGIES.register(name, Strategy(summary, substituting(template)))
+    STRATEGIES.register(name, Strategy(summary, substituting(template)), by_user=True)
 
 
 def strategy_names() -> list[str]:
@@ -84,13 +84,8 @@ def find_strategy(name: str) -> Strategy:
         summary = f"Shared ANDs on up to {argument} clean ancillas, then conditionally clean ones"
         return Strategy(summary, partial(shared_chain, ancillas=int(argument)))
     if family == "qiskit" and argument in plugin_names():
-        return _plugin_strategy(argument)
+        return Strategy(f"Qiskit's MCX plugin {argument}", substituting(plugin(argument)))
     raise unknown_name("strategy", name, strategy_names())
-
-
-@cache
-def _plugin_strategy(name: str) -> Strategy:
-    return Strategy(f"Qiskit's MCX plugin {name}", substituting(plugin(name)))
 
 
 def lower(circuit: QuantumCircuit, strategy: str) -> QuantumCircuit:

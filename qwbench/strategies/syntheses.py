@@ -36,8 +36,8 @@ Synthesis = Callable[[int, int], Template]
 
 
 def substituting(synthesize: Synthesis) -> Callable[[Sequence[Plain | Controlled], int], Iterator[Plain]]:
-    remembered = cache(synthesize)
-    return lambda gates, width: _substitute(gates, width, remembered)
+    """Each template is made once a circuit. Nothing is kept between circuits, so that the strategy can be pickled."""
+    return lambda gates, width: _substitute(gates, width, cache(synthesize))
 
 
 def _substitute(gates: Sequence[Plain | Controlled], width: int, synthesize: Synthesis) -> Iterator[Plain]:
@@ -60,6 +60,7 @@ def _substitute(gates: Sequence[Plain | Controlled], width: int, synthesize: Syn
             yield from from_flips(gate, flip)
 
 
+@cache
 def cheapest_borrowing(controls: int, idle: int) -> Template:
     """Of Qiskit's syntheses that need no clean qubit, the one with the fewest CX. The tests hold it to that."""
     if controls == 3:

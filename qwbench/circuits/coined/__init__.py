@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from qwbench.circuits.coined import fourier, positional
+from qwbench.circuits.coined.coins import coin_uses_strategy
 from qwbench.circuits.coined.shifts import complement_shift, textbook_shift
 from qwbench.circuits.construction import CONSTRUCTIONS, Construction
 from qwbench.walks import Walk
@@ -39,16 +40,11 @@ CONSTRUCTIONS.register(
     "fourier",
     Construction(
         "The whole walk in the Fourier basis, where a shift is a few rotations",
-        lambda walk: (
-            _on("cycle")(walk)
-            and not walk.marked
-            and walk.start is not None
-            and walk.graph.vertices > 1
-            and walk.graph.vertices.bit_count() == 1
-        ),
+        fourier.fits,
         fourier.fourier_circuit,
-        lambda walk: False,
-        partial(positional.size, 2),
+        coin_uses_strategy,
+        fourier.fourier_size,
+        fourier.shaped_circuits,
     ),
 )
 CONSTRUCTIONS.register(

@@ -99,6 +99,10 @@ def is_dense(walk: Walk) -> bool:
     return walk.coin_name != "grover" and not COINS[walk.coin_name].of_qubits
 
 
+def coin_uses_strategy(walk: Walk) -> bool:
+    return walk.coin_name == "grover" and walk.coin_sides > 4
+
+
 def coin_cost(walk: Walk) -> int:
     """Roughly, the two-qubit gates of one toss."""
     width = len(registers_of(walk).coin)

@@ -9,6 +9,7 @@ from qwbench.circuits.coined.coins import (
     coin_circuit,
     coin_cost,
     coin_state_circuit,
+    coin_uses_strategy,
     flip_sign,
     uniform_state,
 )
@@ -100,8 +101,7 @@ def parity_shift(walk: Walk) -> QuantumCircuit:
 
 
 def needs_strategy(shift: Shift, walk: Walk) -> bool:
-    registers = registers_of(walk)
-    if (walk.marked and len(registers.position) > 2) or (walk.coin_name == "grover" and len(registers.coin) > 2):
+    if (walk.marked and walk.encoding.bits > 2) or coin_uses_strategy(walk):
         return True
     return has_multi_controlled(shift(walk))
 

@@ -22,7 +22,13 @@ def ibm(tmp_path, monkeypatch):
     for folder in ("home", "work"):
         (tmp_path / folder).mkdir()
     monkeypatch.chdir(tmp_path / "work")
-    for name, seconds in {"SETTLE": 0.3, "FIRST_POLL": 0.02, "LONGEST_POLL": 0.1, "BACKOFF": 0, "RATE_WINDOW": 0}.items():
+    for name, seconds in {
+        "SETTLE": 0.3,
+        "FIRST_POLL": 0.02,
+        "LONGEST_POLL": 0.1,
+        "BACKOFF": 0,
+        "RATE_WINDOW": 0,
+    }.items():
         monkeypatch.setattr(patience, name, seconds)
     server = StandIn()
     environment = {
@@ -37,6 +43,8 @@ def ibm(tmp_path, monkeypatch):
     }
     for name, value in environment.items():
         monkeypatch.setenv(name, str(value))
+    # Workers take their PYTHONPATH from sys.path.
+    monkeypatch.syspath_prepend(environment["PYTHONPATH"])
     guard.refused.clear()
     with server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()

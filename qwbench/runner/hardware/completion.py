@@ -1,4 +1,4 @@
-"""Turns a job that has ended into the results of its cases."""
+"""Carries what becomes of a job into the results of its cases."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qwbench.analysis import analyse, hellinger_fidelity, vertex_distribution
 from qwbench.devices import Device
-from qwbench.errors import LimitError, QwbenchError
+from qwbench.errors import QwbenchError
 from qwbench.execution import predict
 from qwbench.execution.observation import Counts, Observation, ReadoutCalibration
 from qwbench.store import Result, Store
@@ -30,6 +30,14 @@ def complete(store: Store, job: Job, counts: Sequence[Counts]) -> Job:
     with store.transaction():
         for result, observation in finished:
             store.save(result, observation=observation)
+        return save_job(store, job)
+
+
+def mark_sent(store: Store, job: Job) -> Job:
+    message = f"Sent to IBM as job {job.job_id}. `qwbench collect` fetches its counts."
+    with store.transaction():
+        for result in _waiting(store, job).values():
+            store.save(replace(result, message=message, job_id=job.job_id or ""))
         return save_job(store, job)
 
 
@@ -77,13 +85,10 @@ def _score(store: Store, result: Result, encoding: Encoding, device: Device, obs
     ideal, circuit = result.ideal, store.circuit(result.case.case_id)
     assert ideal is not None and circuit is not None, "only verified circuits are submitted"
     try:
-        result = replace(result, analysis=analyse(ideal, encoding, observation, result.case.seed))
+        result = replace(result, analysis=analyse(ideal, encoding, observation))
     except Exception as error:  # The counts are paid for, and are stored whatever becomes of their scores.
         return replace(result, status="failed", message=f"The counts are stored, but scoring them failed: {error}")
-    try:
-        outcomes = predict(circuit, device)
-    except LimitError:
-        outcomes = None
+    outcomes = predict(circuit, device)
     if outcomes is None:
         return replace(result, message="The circuit is too large for the simulator to predict its fidelity.")
     return replace(result, fidelity_predicted=hellinger_fidelity(ideal, vertex_distribution(outcomes, encoding)))

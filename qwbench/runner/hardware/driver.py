@@ -1,15 +1,18 @@
 """What `run`, `collect` and `cancel` do with IBM. Its client takes seconds to import, so each step imports its own."""
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from qwbench.devices import Device
 from qwbench.execution.ibm import IbmOptions
+from qwbench.execution.ibm.calls import ServiceError
 from qwbench.runner.hardware.control import HardwareControl
 from qwbench.runner.hardware.wording import command, counted
 from qwbench.store import Store
 from qwbench.store.jobs import read_jobs
 from qwbench.suite.case import IBM_PREFIX
+
+_NO_JOBS = "No job of this folder is outstanding."
 
 
 def live_device(name: str, options: IbmOptions, control: HardwareControl) -> Device:
@@ -41,6 +44,10 @@ def run_pending(store: Store, case_ids: Collection[str], options: IbmOptions, co
         due = due_results(store, case_ids, control.resubmit)
         if packs := pack_jobs(workloads_of(store, due, options.twirling), options):
             Submitter(tracker, Connection.for_billing(options), control).submit(packs)
+            if control.detach:
+                # One more look stops any duplicate before the user leaves. The jobs are safe if it fails.
+                with suppress(ServiceError):
+                    tracker.refresh()
         if not control.detach:
             wait_for(tracker, lambda job: not job.case_ids.isdisjoint(case_ids))
 
@@ -53,6 +60,8 @@ def collect_jobs(store: Store, notify: Callable[[str], None], *, wait: bool = Fa
     tracker = Tracker(store, notify)
     with _advice_on_leaving(store, notify):
         tracker.fill_in_usage()
+        if not tracker.open_jobs():
+            notify(_NO_JOBS)
         tracker.refresh()
         if wait:
             tracker.settle_intents()
@@ -65,8 +74,11 @@ def cancel_jobs(store: Store, notify: Callable[[str], None]) -> None:
     """Cancel the jobs that have not ended, and fetch those that have."""
     from qwbench.runner.hardware.tracking import Tracker
 
+    tracker = Tracker(store, notify)
+    if not tracker.open_jobs():
+        notify(_NO_JOBS)
     with _advice_on_leaving(store, notify):
-        Tracker(store, notify).cancel()
+        tracker.cancel()
 
 
 @contextmanager

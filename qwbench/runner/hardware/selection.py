@@ -3,11 +3,13 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from qwbench.errors import LimitError
+from qwbench.errors import InputError
 from qwbench.runner.hardware.completion import failed_by
 from qwbench.runner.hardware.workload import Workload, prepare
 from qwbench.store import Result, Store
 from qwbench.store.jobs import read_jobs
+
+_NOT_SENT = "IBM has not confirmed a job for it. Run the suite into this folder again."
 
 
 def due_results(store: Store, case_ids: Collection[str], resubmit: bool) -> list[Result]:
@@ -19,15 +21,12 @@ def due_results(store: Store, case_ids: Collection[str], resubmit: bool) -> list
     due = []
     for result in store.results():
         case_id = result.case.case_id
-        if case_id not in case_ids or case_id in at_ibm or result.footprint is None:
+        if case_id not in case_ids or case_id in at_ibm or result.status != "pending" or result.footprint is None:
             continue
-        if result.status == "pending":
-            if resubmit or case_id in intended or case_id not in failures:
-                due.append(result)
-            else:  # A request to resubmit it came to nothing, and does not carry over.
-                store.save(failed_by(result, failures[case_id]))
-        elif resubmit and result.status == "failed" and case_id in failures and result.verified and not result.engine:
+        if resubmit or case_id in intended or case_id not in failures:
             due.append(result)
+        else:  # A request to resubmit it came to nothing, and does not carry over.
+            store.save(failed_by(result, failures[case_id]))
     return due
 
 
@@ -35,10 +34,12 @@ def workloads_of(store: Store, results: list[Result], twirling: bool) -> list[Wo
     """A case that cannot be sent is stored as skipped."""
     walks, snapshots = store.walks(), store.snapshots()
     workloads = []
-    for result in results:
-        circuit, encoding = store.circuit(result.case.case_id), walks[result.case.walk_id].encoding
-        try:
-            workloads.append(prepare(result, circuit, snapshots[result.snapshot], encoding, twirling))
-        except LimitError as error:
-            store.save(replace(result, status="skipped", message=str(error)))
+    with store.transaction():
+        for result in results:
+            circuit, encoding = store.circuit(result.case.case_id), walks[result.case.walk_id].encoding
+            try:
+                workloads.append(prepare(result, circuit, snapshots[result.snapshot], encoding, twirling))
+                store.save(replace(result, message=_NOT_SENT))
+            except InputError as error:
+                store.save(replace(result, status="skipped", message=str(error)))
     return workloads

@@ -1,9 +1,9 @@
 """Sends packed cases to IBM, each exactly once."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from time import monotonic, sleep
 from typing import Any
 
 from qwbench.errors import InputError
@@ -11,16 +11,16 @@ from qwbench.execution.ibm import patience
 from qwbench.execution.ibm.calls import ServiceError
 from qwbench.execution.ibm.connection import Connection, NotSubmittedError, Submission
 from qwbench.runner.hardware.budget import approve, describe, noise_warning
+from qwbench.runner.hardware.completion import mark_sent
 from qwbench.runner.hardware.control import HardwareControl
 from qwbench.runner.hardware.packing import Pack
 from qwbench.runner.hardware.tracking import Tracker
-from qwbench.runner.hardware.wording import allowance_left, counted
+from qwbench.runner.hardware.wording import counted, describe_instance
 from qwbench.store.jobs import Job, read_jobs, read_origin, save_job
 
 _MOST_TRIES = 3
 _SUBMISSIONS_A_WINDOW = 5
 _OVER_QUOTA = 409
-_AWAITED = "Sent to IBM. `qwbench collect` fetches the counts."
 
 
 @dataclass(frozen=True)
@@ -65,13 +65,13 @@ class Submitter:
         ids = {tag: job_id for job_id, tags in at_ibm.items() for tag in tags}
         for order in orders:
             if order.tag in ids:
-                self._accept(self._intend(order, None), order, ids[order.tag])
+                mark_sent(self.store, replace(self._intend(order, None), state="queued", job_id=ids[order.tag]))
                 self.control.notify(f"IBM already has these cases as job {ids[order.tag]}, so they are not sent again.")
         return [order for order in orders if order.tag not in ids]
 
     def _approve(self, packs: Sequence[Pack]) -> list[int]:
         instance, allowance, notify = self.connection.instance, self.connection.allowance(), self.control.notify
-        notify(f'Instance "{instance.name}", {instance.plan} plan, {allowance_left(allowance)}.')
+        notify(describe_instance(instance.name, instance.plan, allowance))
         for backend in dict.fromkeys(pack.backend for pack in packs):
             self._check_backend(backend, [pack for pack in packs if pack.backend == backend])
         if warning := noise_warning(packs):
@@ -118,20 +118,13 @@ class Submitter:
             for earlier in self.tracker.open_jobs():
                 if earlier.state == "intended" and earlier.case_ids & job.case_ids:
                     save_job(self.store, replace(earlier, state="withdrawn"))
-            for workload in pack.workloads:
-                if workload.result.status != "pending":
-                    self.store.save(replace(workload.result, status="pending", message="", job_id=""))
             return save_job(self.store, job)
-
-    def _accept(self, job: Job, order: _Order, job_id: str) -> None:
-        with self.store.transaction():
-            save_job(self.store, replace(job, state="queued", job_id=job_id))
-            for workload in order.pack.workloads:
-                self.store.save(replace(workload.result, status="pending", message=_AWAITED, job_id=job_id))
 
     def _send(self, batch: Any, order: _Order, limit: int) -> None:
         pack = order.pack
-        submission = Submission(("qwbench", self.folder_tag, order.tag), pack.circuits(), pack.shots, limit, pack.options)
+        submission = Submission(
+            ("qwbench", self.folder_tag, order.tag), pack.circuits(), pack.shots, limit, pack.options
+        )
         for tries in range(1, _MOST_TRIES + 1):
             self._pace()
             in_doubt = order.tag in {job.tag for job in self.tracker.open_jobs()}
@@ -150,14 +143,14 @@ class Submitter:
                     remedy = "Run the same command later: it looks for the job again before it submits."
                     raise ServiceError(f"{error.cause} No job came of {tries} tries.", remedy) from None
             else:
-                self._accept(job, order, job_id)
+                mark_sent(self.store, replace(job, state="queued", job_id=job_id))
                 return self.control.notify(f"Submitted job {job_id}: {counted(len(job.cases), 'case')}.")
         return None
 
     def _pace(self) -> None:
         if len(self.sent_at) >= _SUBMISSIONS_A_WINDOW:
-            time.sleep(max(0, self.sent_at[-_SUBMISSIONS_A_WINDOW] + patience.RATE_WINDOW - time.monotonic()))
-        self.sent_at.append(time.monotonic())
+            sleep(max(0, self.sent_at[-_SUBMISSIONS_A_WINDOW] + patience.RATE_WINDOW - monotonic()))
+        self.sent_at.append(monotonic())
 
 
 def _refusal(error: ServiceError) -> ServiceError:

@@ -10,7 +10,7 @@ from qwbench.errors import QwbenchError
 from qwbench.execution.ibm import patience
 from qwbench.execution.ibm.calls import ServiceError
 from qwbench.execution.ibm.connection import Connection, RemoteJob
-from qwbench.runner.hardware.completion import complete, fail, failure
+from qwbench.runner.hardware.completion import complete, fail, failure, mark_sent
 from qwbench.runner.hardware.wording import counted
 from qwbench.store import Store
 from qwbench.store.jobs import Job, held_cases, read_jobs, save_job
@@ -74,7 +74,8 @@ class Tracker:
         connection = self.connection(job)
         found = connection.find(job.tag, job.job_id)
         if found:
-            return self._record(self._keep_one(job, found))
+            seen = self._keep_one(job, found)
+            return job if seen == job else self._record(seen)
         if job.job_id is None or _is_recent(job):
             return job
         return self._record(replace(job, state="failed", reason="IBM no longer has it"))
@@ -93,7 +94,7 @@ class Tracker:
 
     def _record(self, job: Job) -> Job:
         if job.is_open or job.job_id is None:
-            return save_job(self.store, job)
+            return mark_sent(self.store, job)
         if job.has_failed:
             self.notify(failure(job))
             return fail(self.store, self._with_usage(job))
@@ -129,7 +130,9 @@ class Tracker:
         if found := self._cancel_all(job):
             reason = "it turned up after its cases had gone into another job"
             self.notify(f"Cancelled job {found[0].job_id}: {reason}.")
-            save_job(self.store, self._with_usage(replace(job, job_id=found[0].job_id, state="cancelled", reason=reason)))
+            save_job(
+                self.store, self._with_usage(replace(job, job_id=found[0].job_id, state="cancelled", reason=reason))
+            )
 
     def cancel(self) -> None:
         """The jobs that IBM is known to have go first, since each moment may cost."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from qwbench.execution.ibm import patience
 from qwbench.execution.ibm.calls import ServiceError
+from qwbench.execution.ibm.connection import Queue
 from qwbench.runner.hardware.tracking import Tracker
 from qwbench.runner.hardware.wording import counted
 from qwbench.store.jobs import Job
@@ -17,14 +18,13 @@ def queue_state(tracker: Tracker, jobs: Sequence[Job]) -> str:
     for backend in dict.fromkeys(job.backend for job in jobs):
         own = [job for job in jobs if job.backend == backend]
         states = ", ".join(f"job {job.job_id} is {job.state}" for job in own)
-        sentences.append(f"{backend}: {states}.{_queue(tracker, own[0])}")
+        sentences.append(f"{backend}: {states}. {describe_queue(tracker.connection(own[0]).queue(backend))}")
     return " ".join(sentences)
 
 
-def _queue(tracker: Tracker, job: Job) -> str:
-    queue = tracker.connection(job).queue(job.backend)
+def describe_queue(queue: Queue) -> str:
     halted = f" It is paused ({queue.halted})." if queue.halted else ""
-    return f" Its queue holds {counted(queue.length, 'job')}.{halted}"
+    return f"Its queue holds {counted(queue.length, 'job')}.{halted}"
 
 
 def wait_for(tracker: Tracker, wanted: Callable[[Job], bool]) -> None:

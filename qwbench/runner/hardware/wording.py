@@ -14,5 +14,6 @@ def command(name: str, folder: Path) -> str:
     return f"`qwbench {name} {shlex.quote(f'./{path}' if path.startswith('-') else path)}`"
 
 
-def allowance_left(seconds: float | None) -> str:
-    return "with no limit on its QPU time" if seconds is None else f"with {seconds:,.0f} QPU seconds left"
+def describe_instance(name: str, plan: str, allowance: float | None) -> str:
+    left = "no limit on its QPU time" if allowance is None else f"{allowance:,.0f} QPU seconds left"
+    return f'Instance "{name}", {plan} plan, with {left}.'

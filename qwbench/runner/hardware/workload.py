@@ -10,7 +10,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qwbench.analysis import is_informative
 from qwbench.compilers import device_violations
 from qwbench.devices import Device
-from qwbench.errors import LimitError
+from qwbench.errors import InputError, LimitError
 from qwbench.execution import measured_qubits, mirror_circuit
 from qwbench.store import Result
 from qwbench.walks.outcomes import Encoding
@@ -40,7 +40,9 @@ class Load:
 
     @cached_property
     def digest(self) -> str:
-        index = {bit: position for bits in (self.circuit.qubits, self.circuit.clbits) for position, bit in enumerate(bits)}
+        index = {
+            bit: position for bits in (self.circuit.qubits, self.circuit.clbits) for position, bit in enumerate(bits)
+        }
         digest = hashlib.sha256()
         for step in self.circuit.data:
             wires = [index[bit] for bit in (*step.qubits, *step.clbits)]
@@ -76,7 +78,7 @@ def executed_shots(shots: int, twirling: bool) -> int:
 
 
 def prepare(result: Result, circuit: QuantumCircuit, device: Device, encoding: Encoding, twirling: bool) -> Workload:
-    """Raises `LimitError` for a case that must not be sent."""
+    """Raises `InputError` for a case that must not be sent."""
     if not result.verified or result.ideal is None:
         raise LimitError("It is too large to verify, and only verified circuits go to hardware. Try a smaller walk.")
     mirrored = not is_informative(result.ideal, encoding) if result.case.mirror is None else result.case.mirror
@@ -86,7 +88,7 @@ def prepare(result: Result, circuit: QuantumCircuit, device: Device, encoding: E
     workload = Workload(result, device, tuple(measured_qubits(circuit)), Load(plain(circuit), duration), mirror)
     for load in workload.loads:
         if violations := device_violations(load.circuit, device):
-            raise LimitError(f"IBM would refuse the circuit: {violations[0]}")
+            raise InputError(f"It was not sent, because {violations[0]}.")
     return workload
 
 

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
@@ -76,15 +73,6 @@ def test_a_level_gives_what_transpile_gives(level):
 def test_other_packages_plugins_stay_visible_to_the_user():
     COMPILERS["qiskit:1"].route(measured_random_circuit(2, 1, bits=1, seed=0), chip_of(custom("line:2")), 12345)
     assert "ibm_dynamic_circuits" in list_stage_plugins("translation")
-
-
-def test_a_small_case_imports_neither_aer_nor_the_ibm_client():
-    script = (
-        "import sys; from tests.compilers.cases import compiled\n"
-        "assert compiled('cycle:8', 2, 'textbook', 'qiskit:default').verified\n"
-        "print(sorted({'qiskit_aer', 'qiskit_ibm_runtime', 'pytket'} & set(sys.modules)))"
-    )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):

@@ -47,12 +47,27 @@ def test_an_untouched_circuit_passes(case):
     assert judge(circuit).verified is True
 
 
+def without(circuit, index):
+    changed = circuit.copy()
+    del changed.data[index]
+    return changed
+
+
 @pytest.mark.parametrize("name", ["cz", "sx", "measure"])
 def test_a_dropped_gate_is_caught(case, name):
     circuit, judge = case
-    changed, found = circuit.copy(), places(circuit, name)
-    del changed.data[found[len(found) // 2]]
-    assert judge(changed).verified is False
+    found = places(circuit, name)
+    # A CZ on a qubit that is still 0 does nothing, so not every gate is missed.
+    assert any(judge(without(circuit, index)).verified is False for index in found[len(found) // 2 :][:8])
+
+
+def test_every_dropped_gate_that_changes_the_distribution_is_caught_and_no_other():
+    walk, device = define_walk("cycle:4"), custom("line:3")
+    circuit, ideal = compiled(walk, 3, "textbook", "no-ancilla", device).circuit, exact_distribution(walk, 3)
+    changed = [without(circuit, index) for index, item in enumerate(circuit.data) if item.name != "measure"]
+    harmless = [np.allclose(outcome_probabilities(other), ideal.dense(), atol=1e-7) for other in changed]
+    assert [check(other, device, ideal, walk.encoding).verified for other in changed] == harmless
+    assert harmless.count(False) > len(changed) / 2
 
 
 def test_exchanged_measurements_are_caught(case):

@@ -6,7 +6,7 @@ those names come out spelt as some language spells, and charset-normalizer decid
 
 import re
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
 
 _MOST_WORDS = 2000
 _BLOCK_BYTES = 1 << 14
@@ -45,7 +45,8 @@ def code_page(data: bytes) -> str | None:
     found = (match[0] for block in blocks for match in _LEGACY_WORD.finditer(block))
     sample = b" ".join(dict.fromkeys(islice(found, _MOST_WORDS)))
     shares = {page: _well_spelt_share(sample.decode(page, "replace"), page) for page in _ALPHABETS}
-    best = max(shares, key=shares.__getitem__)
+    is_from_mac = b"\r" in data and b"\n" not in data  # Excel's "CSV (Macintosh)" has the old line ends too.
+    best = max(shares, key=lambda page: (shares[page], is_from_mac and page == "mac_roman"))
     if shares[best] == 1:
         return best
     for core, (page, script) in _EAST_ASIAN.items():
@@ -78,7 +79,5 @@ def _is_well_spelt(word: str, alphabets: tuple[str, ...]) -> bool:
         return False
     if alphabets in (_CYRILLIC, _GREEK):
         return len(foreign) == len(word) and (word[1:] == word[1:].lower() or (word.isupper() and len(word) < 6))
-    is_capital_inside = any(
-        after.isupper() and not after.isascii() and before.islower() for before, after in pairwise(word)
-    )
+    is_capital_inside = not word.isupper() and any(letter.isupper() and not letter.isascii() for letter in word[1:])
     return not is_capital_inside and (len(foreign) < len(word) or len(word) == 1)

@@ -66,7 +66,7 @@ for _name, _reader in {
     "xlsx": Reader("an edge list or matrix in an Excel workbook", ("xlsx", "xlsm"), None),
     "graphml": Reader("GraphML", ("graphml",), read_graphml, r"<(?:!DOCTYPE\s+|\w+:)?graphml\b"),
     "gexf": Reader("GEXF", ("gexf",), read_gexf, r"<(?:!DOCTYPE\s+|\w+:)?gexf\b"),
-    "gml": Reader("GML", ("gml",), read_gml, r'(?:\w++\s++(?:"[^"]*+"|[\d.]++)\s++)*?graph\s*\['),
+    "gml": Reader("GML", ("gml",), read_gml, r'(?:\w++\s++(?:"[^"]*+"|[\d.]++)\s++|#[^\n]*+\s++)*?graph\s*\['),
     "pajek": Reader("a Pajek network", ("net", "paj"), read_pajek, r"\*(?:network|vertices)\b"),
     "mtx": Reader("Matrix Market", ("mtx", "mm"), read_matrix_market, r"%+\s*MatrixMarket", MOST_FILE_BYTES),
     "dot": Reader(
@@ -107,8 +107,9 @@ def read_file(path: Path, name: str | None, encoding: str | None, options: ReadO
 
 
 def _read_text(text: str, size: int, name: str | None, suggested: str | None, options: ReadOptions) -> Listing:
-    if name is None and suggested and READERS[suggested].signature:
+    if name is None and suggested and READERS[suggested].signature and suggested != "mtx":
         # The extension promises what the text does not show: either a misnamed table, or a broken file.
+        # Matrix Market without its banner would pass for a table, with the size as an edge.
         with suppress(InputError):
             if len((listing := read_table(text, options)).tails) > 1 and not re.search(r"[\[{<]", text):
                 return listing

@@ -87,7 +87,7 @@ def _sections(rows: Iterable[Row]) -> Iterator[tuple[Row, Iterable[Row]]]:
             heading = row
         return heading
 
-    return ((next(members), members) for _, members in groupby(rows, section))  # noqa: B031
+    return ((next(members), members) for _, members in groupby(rows, section))
 
 
 def _is_count(cell: str) -> bool:

@@ -44,7 +44,7 @@ def _titles(rows: list[Row]) -> int:
     counts = Counter(cell for row in rows for cell in set(row.cells))
     width = Counter(len(row.filled) for row in rows[len(rows) // 2 :][::-1]).most_common(1)[0][0]
     for place, row in enumerate(rows[:_MOST_TITLES]):
-        if _is_edge_header(row, rows[place + 1 :], counts):
+        if _is_edge_header(row, rows[place + 1 :]):
             return place
     place = 0
     while place < min(len(rows) - 1, _MOST_TITLES) and _is_title(rows[place], rows[place + 1], width, counts):
@@ -52,14 +52,13 @@ def _titles(rows: list[Row]) -> int:
     return place
 
 
-def _is_edge_header(row: Row, below: list[Row], counts: Counter[str]) -> bool:
+def _is_edge_header(row: Row, below: list[Row]) -> bool:
     ends = end_columns(row.cells)
     if ends is None or (below and len(row.filled) > max(len(other.cells) for other in below) + 1):
         return False  # Such as the title "Flights from Rome to Oslo" over a list that spaces separate.
     if below and end_columns(below[0].cells) and below[0].cells != row.cells:
         return False
-    repeats = sum(other.cells == row.cells for other in below)
-    return all(counts[row.cells[end]] == 1 + repeats for end in ends)
+    return not any(row.cells[end] in other.cells for other in below if other.cells != row.cells for end in ends)
 
 
 def _is_title(row: Row, following: Row, width: int, counts: Counter[str]) -> bool:
@@ -67,7 +66,7 @@ def _is_title(row: Row, following: Row, width: int, counts: Counter[str]) -> boo
     texts = [cell for cell in cells if not is_number(cell)]
     if len(cells) == 1:
         return counts[cells[0]] == 1 or not texts
-    if not texts or is_number(cells[0]) or any(counts[cell] > 1 for cell in texts[:2]):
+    if not texts or is_number(cells[0]) or any(counts[cell] > 1 for cell in texts):
         return False
     if len(cells) >= width - 1 and len(texts) == 1 and len(cells) > 2:
         return False  # A labelled row of a matrix.

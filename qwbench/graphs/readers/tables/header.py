@@ -34,7 +34,7 @@ def _is_header(dialect: Dialect, head: Head) -> bool:
     first, body = head.rows[0].filled, [row.cells for row in head.rows[1:] if row.cells != head.rows[0].cells]
     vertices = {cell for row in body for cell in row[:2]}
     ends = names.end_columns(first)
-    if ends and (not body or names.weight_column(first) is not None):
+    if ends and not any(map(is_number, first)) and (not body or len(first) > 2 or names.lone_end(first)):
         return True
     if ends and not {first[end] for end in ends} & {row[end] for row in body for end in ends if end < len(row)}:
         return True
@@ -44,8 +44,8 @@ def _is_header(dialect: Dialect, head: Head) -> bool:
         return all(row[0] for row in body) and len(first) > 2
     if all(map(is_number, first[:2])):
         _refuse_counts(head, vertices)
-        return is_counting(first) and not any(map(is_number, vertices))  # pandas names its columns 0, 1, 2.
-    if vertices & set(first[:2]):
+        return is_counting(first) and 2 * sum(map(is_number, vertices)) < len(vertices)  # As pandas names columns.
+    if vertices & set(first[:2]) or (len(first) > len(body[0]) and vertices & set(first)):
         return False
     if any(_is_name_over_numbers(first[column], body, column) for column in range(len(first))):
         return True

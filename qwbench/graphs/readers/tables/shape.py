@@ -1,5 +1,6 @@
 """Telling an adjacency matrix from an edge list, and refusing to guess where a table could be either."""
 
+import re
 from collections.abc import Sequence
 
 from qwbench.errors import InputError
@@ -25,11 +26,17 @@ def is_matrix(head: Head) -> bool:
         return False
     width = max(len(row.filled) for row in head.rows)
     has_header = sum(not is_entry(cell) for cell in rows[0][1:]) * 2 >= width - 1 > 0
+    has_header = has_header or (not rows[0][0] and is_counting(rows[0][1:width]))
     body = [row[:width] for row in rows[has_header:]]
     if not _mostly_entries([row[1:] for row in body]):
         return False
-    if not any(is_entry(row[0]) for row in body) or (has_header and not rows[0][0]):
-        return width > 3 or (has_header and len(body) == width - 1 and not rows[0][0])
+    if has_header and not rows[0][0]:  # Either the corner of a matrix, or the index that pandas puts before edges.
+        is_indexed = width <= 4 and is_counting([row[0] for row in body]) and not _is_adjacency(_values(body, 1))
+        return len(body) == width - 1 or not is_indexed
+    if not any(is_entry(row[0]) for row in body):
+        if (len(body), width, has_header) == (2, 3, False):
+            raise _either(2, 3)
+        return width > 3 and len({row[0] for row in body}) == len(body)
     return _mostly_entries(body) and _numbers_are_matrix(body, width, has_header)
 
 
@@ -53,18 +60,24 @@ def _mostly_entries(rows: Cells) -> bool:
 
 
 def _numbers_are_matrix(body: Cells, width: int, has_header: bool) -> bool:
-    if width < 2:
+    if width < 2 or len(set(map(len, body))) > 2:
         return False
-    values = [[whole_number(cell) if cell else 0 for cell in row] for row in body]
+    if width == 3 and any(not is_entry(cell) or re.match(r"-\d", cell) for row in body for cell in row[2:]):
+        return False  # A bad weight either way, which the reader of edge lists reports with its line.
+    values = _values(body)
     has_fractions = any(is_number(cell) and whole_number(cell) is None for row in body for cell in row[:2])
     if len(body) == width and all(len(row) == width for row in body):
         return has_fractions or _square_is_matrix(values, has_header)
     if width > 3:
         zeros = sum(row[2:].count(0) for row in values) / (len(body) * (width - 2))
-        return width > _WIDEST_EDGE_LIST or len(body) <= width + 1 or zeros > 0.25 or has_fractions
+        return width > _WIDEST_EDGE_LIST or len(body) < width or zeros > 0.25 or has_fractions
     if len(body) == width + 1 and is_counting(body[0]) and width == 3 and _is_adjacency(values[1:]):
         raise _either(len(body), width)
     return width == 3 and len(body) < 10 and (has_fractions or _is_adjacency(values))
+
+
+def _values(body: Cells, first_column: int = 0) -> list[list[int | None]]:
+    return [[whole_number(cell) if cell else 0 for cell in row[first_column:]] for row in body]
 
 
 def _square_is_matrix(values: list[list[int | None]], has_header: bool) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import daxpy, ddot
 
-from qwbench.walks.chain import Chain, Floats
+from qwbench.walks.chain import Chain, Floats, for_products
 from qwbench.walks.pairs import Pairs
 from qwbench.walks.progress import Progress, counted
 from qwbench.walks.walk import Walk
@@ -60,7 +60,7 @@ def szegedy_blocks(
         pairs.advance()
 
 
-def discriminant(chain: Chain) -> tuple[sparse.csr_array, Floats]:
+def _discriminant(chain: Chain) -> tuple[sparse.csr_array, Floats]:
     """The sparse matrix S and the vector s with D = S + s s'."""
     links, levels = chain.links, np.sqrt(chain.jumps)
     degrees = np.diff(links.indptr)
@@ -77,8 +77,9 @@ class _Recurrence:
     def __init__(self, walk: Walk, chain: Chain) -> None:
         self._chain = chain
         self._rounds = 2 if walk.model == "pagerank" else 1
-        self._twice_sparse, self._levels = discriminant(chain)
-        self._twice_sparse.data *= 2
+        sparse_part, self._levels = _discriminant(chain)
+        sparse_part.data *= 2
+        self._twice_sparse = for_products(sparse_part)
         self._previous, self._current = -np.sqrt(walk.start_distribution()), np.zeros(chain.vertices)
         self._earlier = self._current
         """u[k-2]. At the start it is multiplied by u[0] = 0, so any value serves."""

@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 from qwbench.graphs import graph_from_edges, load_graph
+from qwbench.graphs.labels import Labels
 from qwbench.walks import define_walk, exact_distribution, history
 from tests.walks.reference import PAGERANK_EDGES, szegedy_history
 
@@ -68,6 +72,13 @@ def nearly_regular():
 )
 def test_probability_is_conserved_over_100_000_steps(graph, keys):
     assert abs(exact_distribution(define_walk(graph, **keys), 100_000).probabilities.sum() - 1) < 1e-9
+
+
+def test_a_graph_large_enough_to_be_cut_in_strips_walks_as_its_small_copies_do():
+    copies, small = 70_000, define_walk(graph_from_edges(PAGERANK_EDGES["random"], directed=True), model="szegedy")
+    matrix = sparse.csr_array(sparse.kron(small.graph.adjacency(), sparse.eye_array(copies)))
+    large = define_walk(replace(small.graph, matrix=matrix, labels=Labels(range(4 * copies))), model="szegedy")
+    assert_allclose(history(large, 4).reshape(5, 4, copies).sum(axis=2), szegedy_history(small, 4), atol=1e-12)
 
 
 def test_the_recurrence_hands_over_at_the_first_step_of_any_block_length():

@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
+from numpy.typing import NDArray
 
 from qwbench.graphs import Graph
 from qwbench.report.exploration.canvas import COLOURS, one_panel, panels, short
@@ -13,7 +13,7 @@ from qwbench.report.exploration.maps import ByWalk
 from qwbench.report.exploration.projection import MOST_DRAWN, has_two_axes
 from qwbench.report.exploration.tables import highest
 from qwbench.report.theme import FAINT, INK, MUTED
-from qwbench.walks.chain import Floats, Indices
+from qwbench.walks.chain import Floats
 
 _ALL_LABELLED = 36
 _SOME_LABELLED = 8
@@ -26,8 +26,10 @@ def network(graph: Graph, distributions: ByWalk) -> Figure:
     top = max(values.max() for values in distributions.values()) or 1
     largest = min(700, 16_000 / graph.vertices + 150)
     for axes, (name, values) in zip(row, distributions.items(), strict=True):
-        _draw_graph(axes, graph, points, values)
-        axes.scatter(*points.T, s=values / top * largest, color=COLOURS[name], alpha=0.8, edgecolors="white", zorder=3)
+        areas = values / top * largest
+        _draw_graph(axes, graph, points)
+        _draw_labels(axes, graph, points, areas)
+        axes.scatter(*points.T, s=areas, color=COLOURS[name], alpha=0.8, edgecolors="white", zorder=3)
     caption = f"Area shows probability. The largest is {top:.3g}."
     figure.supxlabel(caption, fontsize=9, color=MUTED)
     return figure
@@ -40,7 +42,9 @@ def picture(graph: Graph) -> Figure:
     if graph.vertices <= MOST_DRAWN:
         # Among vertices of one degree, those labelled are spread over the whole graph.
         spaced = np.arange(graph.vertices) % -(-graph.vertices // _SOME_LABELLED) == 0
-        _draw_graph(axes, graph, _layout(graph), (0 if graph.family else degrees) + spaced / 2)
+        points, importance = _layout(graph), (0 if graph.family else degrees) + spaced / 2
+        _draw_graph(axes, graph, points)
+        _draw_labels(axes, graph, points, importance / importance.max())
         return figure
     values, counts = np.unique(degrees, return_counts=True)
     axes.plot(values, counts, "o", markersize=3, color=MUTED)
@@ -61,11 +65,24 @@ def _layout(graph: Graph) -> Floats:
         return np.c_[vertices % graph.sides[0], vertices // graph.sides[0]].astype(np.float64)
     plain = nx.empty_graph(graph.vertices)
     plain.add_edges_from(zip(*(ends.tolist() for ends in graph.adjacency().nonzero()), strict=True))
+    if graph.family in ("tree", "glued-trees", "hypercube"):
+        return _layers(np.array([depth for _, depth in sorted(nx.shortest_path_length(plain, 0).items())]))
+    if graph.family == "bipartite":
+        return _layers(vertices >= graph.sides[0])
     found = nx.kamada_kawai_layout(plain) if nx.is_connected(plain) else nx.spring_layout(plain, seed=1)
     return np.array([found[vertex] for vertex in vertices])
 
 
-def _draw_graph(axes: Axes, graph: Graph, points: Floats, importance: Floats) -> None:
+def _layers(depths: NDArray[np.generic]) -> Floats:
+    """From left to right, each spread over the same height."""
+    points, levels = np.zeros((len(depths), 2)), np.unique(depths)
+    for place, level in enumerate(levels):
+        count = (depths == level).sum()
+        points[depths == level] = np.c_[np.full(count, place / (len(levels) - 1)), -(np.arange(count) + 0.5) / count]
+    return points
+
+
+def _draw_graph(axes: Axes, graph: Graph, points: Floats) -> None:
     tails, heads = graph.adjacency().nonzero()
     drawn = (tails != heads) if graph.directed else (tails < heads)
     tails, heads = tails[drawn], heads[drawn]
@@ -75,14 +92,25 @@ def _draw_graph(axes: Axes, graph: Graph, points: Floats, importance: Floats) ->
     if graph.directed and 0 < len(tails) <= _MOST_ARROWS:
         _draw_arrowheads(axes, points[tails], points[heads])
     axes.scatter(*points.T, s=9, color=MUTED, linewidths=0, zorder=2)
-    named: Indices = highest(importance, graph.vertices if graph.vertices <= _ALL_LABELLED else _SOME_LABELLED)
-    halo = [withStroke(linewidth=2, foreground="white")]
-    for vertex in named.tolist():
-        place = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center", "in_layout": False}
-        axes.annotate(short(graph.label(vertex)), points[vertex], fontsize=8, color=INK, path_effects=halo, **place)
     axes.set_aspect("equal")
     axes.margins(0.1)
     axes.set_axis_off()
+
+
+def _draw_labels(axes: Axes, graph: Graph, points: Floats, areas: Floats) -> None:
+    """On a crowded graph, only those of the largest vertices that do not cover each other."""
+    named = highest(areas, graph.vertices).tolist()
+    if graph.vertices > _ALL_LABELLED:
+        room, candidates, named = np.ptp(points, axis=0).max() * np.array([0.16, 0.07]), named[: 2 * _SOME_LABELLED], []
+        for vertex in candidates:
+            if len(named) < _SOME_LABELLED and not (np.abs(points[named] - points[vertex]) < room).all(axis=1).any():
+                named.append(vertex)
+    backing = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
+    for vertex in named:
+        place = {"xytext": (0, max(areas[vertex] ** 0.5 / 2, 2) + 2.5), "textcoords": "offset points", "ha": "center"}
+        axes.annotate(
+            short(graph.label(vertex)), points[vertex], fontsize=8, color=INK, bbox=backing, zorder=4, **place
+        )
 
 
 def _draw_arrowheads(axes: Axes, tails: Floats, heads: Floats) -> None:

@@ -19,6 +19,7 @@ MOST_TWO_QUBIT_GATES = 200_000
 AS_WRITTEN = "qasm"
 """The one construction of a user's circuit."""
 
+# It fits no walk. It is registered so that its name is listed, and can be chosen in a suite.
 CONSTRUCTIONS.register(
     AS_WRITTEN, Construction("A user's OpenQASM circuit, as written", lambda walk: False, lambda walk, steps: None)
 )

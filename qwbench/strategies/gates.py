@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Instruction
-from qiskit.circuit.annotated_operation import ControlModifier, InverseModifier
+from qiskit.circuit.annotated_operation import ControlModifier, InverseModifier, PowerModifier
 from qiskit.circuit.library import CXGate, PhaseGate, SwapGate, UGate, XGate
 from qiskit.quantum_info import Operator
 
-from qwbench.errors import InputError
+from qwbench.errors import InputError, LimitError
 
 Matrix = NDArray[np.complex128]
+
+MOST_ROOT_QUBITS = 6
 
 
 class Control(NamedTuple):
@@ -116,6 +118,8 @@ def _expand(
         yield Controlled(XGate().to_matrix(), (*controls, Control(qubits[1], True)), qubits[0])
         yield Plain(CXGate(), qubits)
     elif operation.definition is None:
+        if controls:
+            raise InputError(f'"{operation.name}" has no definition, and cannot be controlled. Define it.')
         yield Plain(operation, qubits, clbits)
     else:
         yield from _flatten(operation.definition, qubits, clbits, controls)
@@ -130,10 +134,25 @@ def _expand_annotated(
         if isinstance(modifier, ControlModifier):
             controls += _controls(qubits[: modifier.num_ctrl_qubits], modifier.ctrl_state)
             qubits = qubits[modifier.num_ctrl_qubits :]
+    repeats = 1
     for modifier in operation.modifiers:
-        if not isinstance(modifier, ControlModifier):
-            base = base.inverse() if isinstance(modifier, InverseModifier) else base.power(modifier.power)
-    return _expand(base, qubits, (), controls)
+        if isinstance(modifier, InverseModifier):
+            base = base.inverse()
+        elif isinstance(modifier, PowerModifier) and base.num_qubits > 1 and float(modifier.power).is_integer():
+            base, repeats = base.inverse() if modifier.power < 0 else base, repeats * abs(int(modifier.power))
+        elif isinstance(modifier, PowerModifier):
+            base, repeats = _power(base, repeats, modifier.power), 1
+    for _ in range(repeats):
+        yield from _expand(base, qubits, (), controls)
+
+
+def _power(gate: Gate, repeats: int, exponent: float) -> Gate:
+    if gate.num_qubits > MOST_ROOT_QUBITS:
+        raise LimitError(
+            f'a fractional power of "{gate.name}" needs its matrix, which is limited to {MOST_ROOT_QUBITS} qubits. '
+            "Write the power out in gates."
+        )
+    return (gate if repeats == 1 else gate.power(repeats)).power(exponent)
 
 
 def _controls(qubits: Sequence[int], state: int) -> tuple[Control, ...]:

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from qiskit import transpile
 from qiskit.quantum_info import Statevector, random_unitary
 
+from qwbench.circuits import build_circuit
 from qwbench.walks import define_walk, exact_distribution
 
 
@@ -28,3 +30,14 @@ def random_walk(graph, seed=0, **keys):
     start = plain.graph.label(int(rng.integers(plain.graph.vertices)))
     coin = random_unitary(sides, seed=seed).data.tolist()
     return define_walk(graph, **{"coin": coin, "coin_state": state, "start": start, **keys})
+
+
+def cx_count(circuit):
+    plain = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0, qubits_initially_zero=False)
+    return plain.count_ops().get("cx", 0)
+
+
+def cx_a_step(walk, construction, strategy="n-ancilla"):
+    """As built, before any optimisation. Over two steps, since a step may depend on whether it is odd."""
+    five, three = (cx_count(build_circuit(walk, steps, construction, strategy).circuit) for steps in (5, 3))
+    return (five - three) / 2

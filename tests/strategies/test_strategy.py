@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, synthesis, transpile
+from qiskit import QuantumCircuit, synthesis
 from qiskit.circuit import AnnotatedOperation, ControlModifier, InverseModifier, PowerModifier
 from qiskit.circuit import library as gates
 from qiskit.quantum_info import Statevector, random_statevector, random_unitary
@@ -15,6 +15,7 @@ from qwbench.strategies import (
     register_strategy,
     strategy_names,
 )
+from tests.circuits.coined_checks import cx_count
 
 OWN = [*STRATEGIES, "hybrid:2"]
 BASES = [
@@ -28,11 +29,6 @@ BASES = [
     gates.UnitaryGate(np.exp(0.3j) * gates.YGate().to_matrix()),
     gates.UnitaryGate(random_unitary(2, seed=1)),
 ]
-
-
-def cx_count(circuit):
-    plain = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0, qubits_initially_zero=False)
-    return plain.count_ops().get("cx", 0)
 
 
 def apply_controlled(state, base, qubits, value):
@@ -174,18 +170,13 @@ def test_ancillas_are_clean_before_anything_is_measured():
     assert set(names[names.index("measure") :]) == {"measure"}
 
 
-@pytest.fixture
-def scratch_registry(monkeypatch):
-    monkeypatch.setattr(STRATEGIES, "_entries", dict(STRATEGIES.items()))
-
-
-def test_a_users_strategy_lowers_every_gate(scratch_registry):
+def test_a_users_strategy_lowers_every_gate(registries):
     register_strategy("mine", synthesis.synth_mcx_n_dirty_i15, borrows=True)
     assert lower(wide_x(5, idle=1), "mine").num_qubits == 9
     assert_lowers("mine", 7, [(BASES[0], [0, 1, 2, 3, 4, 5], 9), (BASES[-1], list(range(7)), 5)])
 
 
-def test_a_users_strategy_must_have_a_free_name_and_give_a_circuit(scratch_registry):
+def test_a_users_strategy_must_have_a_free_name_and_give_a_circuit(registries):
     for name in ("unused", "hybrid:1", "n-ancilla"):
         with pytest.raises(InputError, match="Choose another name"):
             register_strategy(name, synthesis.synth_mcx_n_clean_m15)

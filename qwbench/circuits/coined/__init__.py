@@ -23,7 +23,7 @@ CONSTRUCTIONS.register(
         _on(*_COUNTED, "hypercube", "complete"),
         partial(positional.walk_circuit, textbook_shift),
         partial(positional.needs_strategy, textbook_shift),
-        partial(positional.size, 13),
+        partial(positional.size, textbook_shift),
     ),
 )
 CONSTRUCTIONS.register(
@@ -33,7 +33,7 @@ CONSTRUCTIONS.register(
         _on(*_COUNTED),
         partial(positional.walk_circuit, complement_shift),
         partial(positional.needs_strategy, complement_shift),
-        partial(positional.size, 7),
+        partial(positional.size, complement_shift),
     ),
 )
 CONSTRUCTIONS.register(
@@ -54,7 +54,7 @@ CONSTRUCTIONS.register(
         _on("hypercube"),
         positional.hypercube_circuit,
         partial(positional.needs_strategy, positional.parity_shift),
-        partial(positional.size, 3),
+        partial(positional.size, positional.parity_shift),
     ),
 )
 CONSTRUCTIONS.register(
@@ -64,6 +64,6 @@ CONSTRUCTIONS.register(
         _on("complete"),
         positional.complete_circuit,
         partial(positional.needs_strategy, textbook_shift),
-        partial(positional.size, 0),
+        partial(positional.size, None),
     ),
 )

@@ -106,12 +106,17 @@ def needs_strategy(shift: Shift, walk: Walk) -> bool:
     return has_multi_controlled(shift(walk))
 
 
-def size(shift_cost: int, walk: Walk, steps: int) -> Size:
-    """`shift_cost` is the two-qubit gates of a shift for each qubit of the position."""
+def size(shift: Shift | None, walk: Walk, steps: int) -> Size:
+    """A gate with many controls takes about six CX where it shares them with the gate before, as most do."""
     registers = registers_of(walk)
     bits = len(registers.position)
-    start = 2 ** len(registers.coin) if isinstance(walk.coin_state, tuple) else 0
-    return Size(registers.width, start + steps * (coin_cost(walk) + (shift_cost + 3 * len(walk.marked)) * bits))
+    step = coin_cost(walk)
+    if shift:
+        step += sum({1: 0, 2: 1 + 2 * (gate.name == "swap")}.get(len(gate.qubits), 6) for gate in shift(walk).data)
+    if walk.marked:
+        step += 6 * (bits - 3 + len(walk.marked)) if bits > 2 else bits - 1
+    start = 2 ** len(registers.coin) - 2 if isinstance(walk.coin_state, tuple) else 0
+    return Size(registers.width, start + steps * step)
 
 
 def _toss(walk: Walk, marked_labels: Iterable[int]) -> QuantumCircuit:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier
 from qiskit.circuit.library import UnitaryGate
 
 from qwbench.circuits.construction import Size
+from qwbench.circuits.qasm.simulation import apply_gate
 from qwbench.errors import LimitError
 from qwbench.strategies import controlled
 from qwbench.strategies.gates import Controlled, Plain
@@ -71,25 +71,10 @@ class UserCircuit:
         state.flat[0] = 1
         for _ in range(steps):
             for gate in self.gates:
-                _apply(gate, state)
+                apply_gate(gate, state)
         by_outcome = np.moveaxis(np.abs(state) ** 2, self.measured[::-1], range(len(self.measured)))
         probabilities = by_outcome.reshape(self.encoding.vertices, -1).sum(axis=1)
         return Distribution.from_dense(np.where(probabilities > _ROUNDING_ERROR, probabilities, 0))
-
-
-def _apply(gate: Plain | Controlled, state: NDArray[np.complex128]) -> None:
-    """In place. Axis i of the state is qubit i."""
-    where = [slice(None)] * state.ndim
-    if isinstance(gate, Controlled):
-        for qubit, value in gate.controls:
-            where[qubit] = slice(int(value), value + 1)
-        matrix, qubits = gate.matrix, [gate.target]
-    elif isinstance(gate.operation, Barrier):
-        return
-    else:
-        matrix, qubits = gate.operation.to_matrix(), list(reversed(gate.qubits))
-    part = np.moveaxis(state[tuple(where)], qubits, range(len(qubits)))
-    part[...] = (matrix @ part.reshape(len(matrix), -1)).reshape(part.shape)
 
 
 def _two_qubit_gates(gate: Plain | Controlled) -> int:

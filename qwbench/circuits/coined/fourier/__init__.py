@@ -1,4 +1,4 @@
-"""`fourier`: a shift is diagonal in the Fourier basis and the coin does not touch the position, so the walk stays there."""
+"""`fourier`: a walk stays in the Fourier basis, where a shift is diagonal, as its coin leaves the position alone."""
 
 from qwbench.circuits.coined.fourier.walks import fits, fourier_circuit, fourier_size, shaped_circuits
 

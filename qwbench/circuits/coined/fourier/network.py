@@ -21,7 +21,7 @@ class Add(NamedTuple):
 
 
 class Read(NamedTuple):
-    """The Hadamard of the inverse transform that turns the next Fourier bit into a digit. One wire must hold that bit."""
+    """The Hadamard that turns the next Fourier bit into a digit of the position. One wire must hold that bit."""
 
     wire: int
     alone: bool = False

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -35,8 +34,10 @@ def is_power_of_two(sides: int) -> bool:
 def tensor_power(factor: ArrayLike, sides: int) -> Amplitudes:
     """The power of `factor` / sqrt 2 that has that many sides."""
     entries = np.asarray(factor)
-    unit = np.ones((1,) * entries.ndim)
-    return reduce(np.kron, [entries] * (sides.bit_length() - 1), unit) / np.sqrt(sides)
+    power: Amplitudes = np.ones((1,) * entries.ndim)
+    for _ in range(sides.bit_length() - 1):
+        power = np.kron(power, entries)
+    return power / np.sqrt(sides)
 
 
 def nearest_unitary(matrix: ArrayLike) -> Amplitudes:

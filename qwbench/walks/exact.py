@@ -22,7 +22,7 @@ def exact_distribution(walk: Walk, steps: int, *, progress: Progress | None = No
     check_steps(steps)
     walk = cheapest_form(walk)
     if walk.model == "coined" and prefers_cone(walk, steps):
-        return cone_distribution(walk, steps)
+        return cone_distribution(walk, steps, progress)
     if walk.model == "coined":
         unitary = coined_unitary(walk)
         state = unitary.initial

@@ -9,6 +9,7 @@ from qwbench.walks.coins import real_if_exact
 from qwbench.walks.lattices import LATTICES
 from qwbench.walks.limits import MOST_AMPLITUDES, MOST_CONE_AMPLITUDES
 from qwbench.walks.outcomes import Distribution
+from qwbench.walks.progress import Progress, counted
 from qwbench.walks.unitary import coin_toss, squared
 from qwbench.walks.walk import ARCS, Walk
 
@@ -25,7 +26,7 @@ def prefers_cone(walk: Walk, steps: int) -> bool:
     return whole > MOST_AMPLITUDES or (_fits(walk, steps) and _cone_size(walk, steps) * _SORTING_COST < whole)
 
 
-def cone_distribution(walk: Walk, steps: int) -> Distribution:
+def cone_distribution(walk: Walk, steps: int, progress: Progress | None) -> Distribution:
     if not _fits(walk, steps):
         fitting = bisect_right(range(1, steps), False, key=lambda count: not _fits(walk, count))
         raise LimitError(
@@ -35,7 +36,7 @@ def cone_distribution(walk: Walk, steps: int) -> Distribution:
     toss, sides = coin_toss(walk), walk.coin_sides
     reached = np.array([walk.start], dtype=np.int64)
     state = real_if_exact(walk.coin_vector())[:, None]
-    for _ in range(steps):
+    for _ in counted(range(steps), steps, progress):
         tossed = toss(state * np.where(np.isin(reached, walk.marked), -1, 1) if walk.marked else state)
         moves = [walk.move(reached, side) for side in range(sides)]
         reached, slots = np.unique(np.stack([arrivals for arrivals, _ in moves]), return_inverse=True)

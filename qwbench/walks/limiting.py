@@ -8,6 +8,7 @@ from qwbench.walks.basis import basis_size, readings, whole_unitary
 from qwbench.walks.chain import Floats
 from qwbench.walks.coins import Amplitudes
 from qwbench.walks.conditions import Conditions
+from qwbench.walks.exact import cheapest_form
 from qwbench.walks.limits import MOST_FIXED_POINT_AMPLITUDES
 from qwbench.walks.spectrum import (
     SAME_PHASE,
@@ -34,6 +35,7 @@ def limiting_distribution(walk: Walk, conditions: Conditions) -> Floats:
         return long_run_distribution(walk)
     if conditions.decoherence:
         return _fixed_point(walk, conditions.measure)
+    walk = cheapest_form(walk)
     check_spectrum(walk, "the limiting distribution")
     return _from_discriminant(walk) if has_discriminant(walk) else _from_eigenspaces(walk)
 

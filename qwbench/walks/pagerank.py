@@ -1,6 +1,7 @@
 """Classical and quantum PageRank, and how far they agree."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -36,10 +37,11 @@ def quantum_pagerank(walk: Walk, steps: int, progress: Progress | None = None) -
     check_steps(steps, least=1)
     if walk.model != "pagerank":
         raise InputError(f'this walk has the model {walk.model}. Define it with model="pagerank".')
-    first, total, squares = None, np.zeros(walk.graph.vertices), np.zeros(walk.graph.vertices)
-    for block in szegedy_blocks(walk, steps - 1, progress=progress):
-        if first is None:
-            first = block[0].copy()
+    blocks = szegedy_blocks(walk, steps - 1, progress=progress)
+    opening = next(blocks)
+    first = opening[0].copy()
+    total, squares = np.zeros((2, len(first)))
+    for block in chain([opening], blocks):
         # Moments about the first step do not cancel where a rank barely moves.
         block -= first
         total += block.sum(axis=0)

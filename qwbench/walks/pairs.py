@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from qwbench.walks.arcs import Arcs
-from qwbench.walks.chain import Chain, Floats, Indices
+from qwbench.walks.chain import Chain, Floats, Indices, for_products
 from qwbench.walks.limits import check_amplitudes
 from qwbench.walks.unitary import Unitary, reflection
 from qwbench.walks.walk import Walk
@@ -49,7 +49,7 @@ class Pairs:
         self._open = (self._others > 0).astype(np.float64)
         self._open_rows = self._open.sum()
         self._levels = np.sqrt(chain.jumps) * self._open
-        self._pattern = arcs.matrix(np.ones(len(arcs.heads))) if self._others.any() else None
+        self._pattern = for_products(arcs.matrix(np.ones(len(arcs.heads))))
         self._halves = (arcs.to_tails(self._axes**2) + self._others * self._levels**2) / 2
         self.load(np.sqrt(walk.start_distribution()), np.zeros(chain.vertices))
 
@@ -71,14 +71,14 @@ class Pairs:
     def probabilities(self) -> Floats:
         on_arcs = self._amplitudes[self._reverses] if self._is_pagerank else self._amplitudes
         total = self._arcs.to_tails(on_arcs**2)
-        if self._pattern is not None:
+        if self._open_rows:
             x, y = (self._y, self._x) if self._is_pagerank else (self._x, self._y)
             total += np.maximum(x * (self._others * x + 2 * self._off_arcs(y)) + self._off_arcs(y**2), 0)
         return total
 
     def _reflect(self) -> None:
         overlaps = self._arcs.to_tails(self._amplitudes * self._axes)
-        if self._pattern is not None:
+        if self._open_rows:
             # Only x[i] + y[j] has a meaning. Left alone, a constant would drift from one to the other.
             drift = self._y.sum() / self._open_rows * self._open
             self._x, self._y = self._x + drift, self._y - drift

@@ -44,6 +44,7 @@ def check_spectrum(walk: Walk, purpose: str) -> None:
 def spectrum(walk: Walk) -> Eigenvalues:
     """By falling modulus, then by phase. Szegedy's step also has eigenvalues 1 and -1 that the walk never meets."""
     check_spectrum(walk, "the spectrum")
+    values: Amplitudes
     if walk.model == "classical":
         values = np.linalg.eigvals(walk.transitions())
     elif has_discriminant(walk):
@@ -69,7 +70,7 @@ def dense_discriminant(walk: Walk) -> Floats:
     return roots * roots.T
 
 
-def discriminant_angles(values: Floats) -> Floats:
+def discriminant_angles(values: Amplitudes) -> Floats:
     return np.arccos(np.where(np.abs(values) > 1 - _AT_ONE, np.sign(values), values))
 
 

@@ -94,6 +94,13 @@ def test_a_search_reports_its_best_step_beside_classical_sampling():
     assert found["classical"]["found"]["value"] == pytest.approx(1 - (15 / 16) ** 11)
 
 
+def test_each_wall_reports_its_share():
+    found = figures("line:5", "--model", "classical", "--start", 1, "--absorb", "0,4")["classical"]
+    assert [found[key]["value"] for key in ("absorbed", "absorbed_at:0", "absorbed_at:4")] == pytest.approx(
+        [1, 0.75, 0.25]
+    )
+
+
 def test_hitting_times_on_a_hypercube():
     found = figures("hypercube:3", "--hitting", 7, "--threshold", 0.79, "--horizon", 50)
     assert found["quantum"]["hitting_one_shot"] == {"value": 3, "text": "3 (probability 0.790123)"}

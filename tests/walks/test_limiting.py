@@ -17,6 +17,7 @@ WALKS = {
     "even cycle": define_walk("cycle:8"),
     "torus": define_walk("torus:4x4"),
     "search": define_walk("hypercube:3", marked=2, coin="fourier"),
+    "complete": define_walk("complete:5"),
     "arcs": define_walk("tree:2"),
     **{
         f"{model} {name}": define_walk(graph, model=model, **keys)

@@ -1,5 +1,7 @@
 """Figures of distributions, quantum beside classical. Each takes a distribution, or a history, by the walk's name."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -30,7 +32,8 @@ def bars(walk: Walk, distributions: ByWalk) -> Figure:
     projection = project(walk, np.max(list(distributions.values()), axis=0))
     figure, axes = one_panel(width=8)
     for place, (name, probabilities) in enumerate(distributions.items()):
-        heights, style = projection.apply(probabilities), {"color": COLOURS[name], "label": name}
+        heights = projection.apply(probabilities)
+        style: dict[str, Any] = {"color": COLOURS[name], "label": name}
         if projection.width == 1 and len(heights) <= MOST_BARS:
             width = 0.8 / len(distributions)
             axes.bar(projection.edges[:-1] + 0.1 + place * width, heights, width, align="edge", linewidth=0, **style)
@@ -54,7 +57,7 @@ def ranked_bars(graph: Graph, distributions: ByWalk, vertices: Indices, deviatio
         centres = rows - 0.4 + (place + 0.5) * height
         axes.barh(centres, values[vertices], height, color=COLOURS[name], label=name, linewidth=0)
         if deviation is not None and not place:
-            whiskers = {"fmt": "none", "ecolor": INK, "elinewidth": 0.8, "label": "deviation over time"}
+            whiskers: dict[str, Any] = {"fmt": "none", "ecolor": INK, "elinewidth": 0.8, "label": "deviation over time"}
             axes.errorbar(values[vertices], centres, xerr=deviation[vertices], **whiskers)
     axes.set_yticks(rows, [short(graph.label(vertex)) for vertex in vertices.tolist()])
     scope = f"Vertex: the top {len(vertices)} of {graph.vertices:,}" if len(vertices) < graph.vertices else "Vertex"

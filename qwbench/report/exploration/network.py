@@ -29,7 +29,7 @@ def network(graph: Graph, distributions: ByWalk) -> Figure:
         areas = values / top * largest
         _draw_graph(axes, graph, points)
         _draw_labels(axes, graph, points, areas)
-        axes.scatter(*points.T, s=areas, color=COLOURS[name], alpha=0.8, edgecolors="white", zorder=3)
+        axes.scatter(points[:, 0], points[:, 1], s=areas, color=COLOURS[name], alpha=0.8, edgecolors="white", zorder=3)
     caption = f"Area shows probability. The largest is {top:.3g}."
     figure.supxlabel(caption, fontsize=9, color=MUTED)
     return figure
@@ -91,7 +91,7 @@ def _draw_graph(axes: Axes, graph: Graph, points: Floats) -> None:
     axes.add_collection(lines)
     if graph.directed and 0 < len(tails) <= _MOST_ARROWS:
         _draw_arrowheads(axes, points[tails], points[heads])
-    axes.scatter(*points.T, s=9, color=MUTED, linewidths=0, zorder=2)
+    axes.scatter(points[:, 0], points[:, 1], s=9, color=MUTED, linewidths=0, zorder=2)
     axes.set_aspect("equal")
     axes.margins(0.1)
     axes.set_axis_off()
@@ -107,9 +107,17 @@ def _draw_labels(axes: Axes, graph: Graph, points: Floats, areas: Floats) -> Non
                 named.append(vertex)
     backing = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
     for vertex in named:
-        place = {"xytext": (0, max(areas[vertex] ** 0.5 / 2, 2) + 2.5), "textcoords": "offset points", "ha": "center"}
+        above = (0, max(areas[vertex] ** 0.5 / 2, 2) + 2.5)
         axes.annotate(
-            short(graph.label(vertex)), points[vertex], fontsize=8, color=INK, bbox=backing, zorder=4, **place
+            short(graph.label(vertex)),
+            points[vertex],
+            above,
+            textcoords="offset points",
+            ha="center",
+            fontsize=8,
+            color=INK,
+            bbox=backing,
+            zorder=4,
         )
 
 

@@ -13,6 +13,7 @@ from qwbench.walks.chain import Floats, Indices
 Cell = str | int | float
 
 _MOST_ZEROS_LISTED = 2**22
+_MOST_COLUMNS = 32
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _history_table(study: Study, view: str, most: int | None) -> Table:
     if most is None:
         return Table(("step", "vertex", "probability"), _long_rows(list(graph.labels), history))
     steps, note = _some_steps(study.request.steps, most)
-    vertices = np.sort(highest(history.max(axis=0), most))
+    vertices = np.sort(highest(history.max(axis=0), min(most, _MOST_COLUMNS)))
     if len(vertices) < graph.vertices:
         note = f"{note} The {len(vertices)} likeliest of {graph.vertices:,} vertices.".strip()
     header = ("step", *map(graph.label, vertices.tolist()))

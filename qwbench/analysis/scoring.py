@@ -23,8 +23,8 @@ _NEGLIGIBLE = 1e-24
 """An exact walk leaves the square of a rounding error where amplitudes cancel."""
 
 
-def analyse(ideal: Distribution, encoding: Encoding, observation: Observation, seed: int = 0) -> Analysis:
-    """`ideal` is over vertices. Every score is a formula of the counts, so `seed` changes nothing."""
+def analyse(ideal: Distribution, encoding: Encoding, observation: Observation) -> Analysis:
+    """`ideal` is over vertices. Every score is a formula of the counts: nothing is resampled."""
     shots = sum(observation.counts.values())
     observed = frequencies(observation.counts, encoding.bits)
     raw = vertex_distribution(observed, encoding)

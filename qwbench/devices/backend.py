@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from qiskit.providers import BackendV2
     from qiskit.transpiler import Target
 
+_UNSTATED_QUBITS = 32
+"""For an ideal simulator, whose Target has no width."""
+
 
 def device_from_backend(backend: "BackendV2", kind: Kind = "backend") -> Device:
     """Keeps the standard instructions on one or two qubits that take any angle. Runs nothing on the backend."""
@@ -19,11 +22,7 @@ def device_from_backend(backend: "BackendV2", kind: Kind = "backend") -> Device:
     if not isinstance(backend, BackendV2):
         raise InputError(f"a {type(backend).__name__} is no device. Give a device's name or a Qiskit BackendV2.")
     target = backend.target
-    qubits = target.num_qubits
-    if not qubits:
-        raise InputError(
-            f"the backend {backend.name} does not say how many qubits it has. Set its Target's num_qubits."
-        )
+    qubits = target.num_qubits or _UNSTATED_QUBITS
     if qubits > MOST_QUBITS:
         raise LimitError(f"the backend {backend.name} has {qubits:,} qubits, and the limit is {MOST_QUBITS:,}.")
     coherence = target.qubit_properties or [None] * qubits
@@ -33,7 +32,7 @@ def device_from_backend(backend: "BackendV2", kind: Kind = "backend") -> Device:
         name=backend.name,
         kind=kind,
         qubits=qubits,
-        instructions={name: _sites(target, name) for name in _usable_names(target)},
+        instructions={name: _sites(target, name, qubits) for name in _usable_names(target)},
         t1=tuple(_known(getattr(qubit, "t1", None)) for qubit in coherence),
         t2=tuple(_known(getattr(qubit, "t2", None)) for qubit in coherence),
         calibrated_at=calibrated_at and calibrated_at.isoformat(),
@@ -63,16 +62,16 @@ def _usable_names(target: "Target") -> list[str]:
     ]
 
 
-def _sites(target: "Target", name: str) -> Sites:
+def _sites(target: "Target", name: str, size: int) -> Sites:
     listed = target[name]
     if None in listed:  # It exists on all qubits alike.
         width = target.operation_from_name(name).num_qubits
-        if math.perm(target.num_qubits, width) > 2 * MOST_COUPLERS:
+        if math.perm(size, width) > 2 * MOST_COUPLERS:
             raise LimitError(
-                f"the backend couples all pairs of {target.num_qubits:,} qubits, and the limit is "
+                f"the backend couples all pairs of {size:,} qubits, and the limit is "
                 f"{MOST_COUPLERS:,} couplers. Give it fewer qubits or a coupling map."
             )
-        listed = dict.fromkeys(permutations(range(target.num_qubits), width), listed[None])
+        listed = dict.fromkeys(permutations(range(size), width), listed[None])
     return {
         tuple(qubits): GateCalibration(_known(known.error), _known(known.duration)) if known else GateCalibration()
         for qubits, known in listed.items()

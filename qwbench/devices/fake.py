@@ -55,7 +55,7 @@ def _folders() -> dict[str, Path]:
 
 
 def _read(folder: Path, stem: str) -> Any:
-    return json.loads(next(folder.glob(f"{stem}_*.json")).read_bytes())
+    return json.loads((folder / f"{stem}_{folder.name}.json").read_bytes())
 
 
 def _values(entries: list[dict[str, Any]]) -> dict[str, float]:

@@ -24,9 +24,9 @@ def aer_probabilities(program: Program, device: Device, noise: Noise, method: st
     return np.asarray(_run(simulator, circuit, noise_model=model, shots=1)["probabilities"])
 
 
-def aer_counts(program: Program, device: Device, noise: Noise, method: str, shots: int, seed: int) -> Counts:
+def aer_counts(program: Program, device: Device, noise: Noise, shots: int, seed: int) -> Counts:
     """Counts before readout errors, from one trajectory a shot."""
-    simulator = AerSimulator(method=method)
+    simulator = AerSimulator(method="statevector")
     circuit, model = _restrict(program, device, noise, simulator)
     circuit.measure([program.active.index(qubit) for qubit in program.measured], circuit.clbits)
     counts = _run(simulator, circuit, noise_model=model, shots=shots, seed_simulator=seed)["counts"]

@@ -1,52 +1,126 @@
 """Which method simulates a circuit, chosen from estimates of memory and time before anything is allocated.
 
-The estimates are formulas, and no clock is read: the same case takes the same method on every machine.
+The estimates are formulas fitted on one core, and no clock is read: a case takes the same method on every machine.
 """
 
+import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
+from qwbench.devices import Device
 from qwbench.errors import LimitError, unknown_name
 from qwbench.execution.fusion import Fused
-from qwbench.execution.noise import Noise
+from qwbench.execution.noise import Noise, operation_noise
 from qwbench.execution.pauli import pauli_work
-from qwbench.execution.program import Program
+from qwbench.execution.program import Operation, Program
+from qwbench.execution.trajectories import trajectory_work
 
 ENGINES = ("auto", "pauli", "aer")
 MOST_SECONDS = 600
 MOST_BYTES = 2**30
 
+_AER_START_SECONDS = 0.4
+_BEYOND_REACH = 2**200
+"""Sizes are cut to this, so that the estimates stay finite."""
+
 
 @dataclass(frozen=True)
 class Method:
-    name: Literal["pauli", "density_matrix", "statevector"]
-    exact: bool
-    """It gives probabilities. Otherwise it gives counts."""
+    engine: Literal["pauli", "trajectories", "aer"]
     memory: float
     seconds: float
+    seconds_a_shot: float | None = None
+    """None where the method gives exact probabilities, from which the shots are drawn."""
+    aer_method: Literal["density_matrix", "statevector"] = "statevector"
 
     @property
-    def engine(self) -> str:
-        return "pauli" if self.name == "pauli" else "aer"
+    def exact(self) -> bool:
+        return self.seconds_a_shot is None
+
+    def total_seconds(self, shots: int) -> float:
+        return self.seconds + shots * (self.seconds_a_shot or 0.0)
 
 
-def choose_method(program: Program, fused: Fused, noise: Noise, engine: str, shots: int | None) -> Method:
-    """The quickest exact method within the limits, or else the quickest other. With no shots, only an exact one."""
+def choose_method(program: Program, fused: Fused, device: Device, noise: Noise, engine: str, shots: int) -> Method:
+    """The quickest within the limits, with a strong preference for exact ones. With 0 shots, only those."""
     if engine not in ENGINES:
         raise unknown_name("engine", engine, ENGINES)
-    methods = [method for method in _methods(program, fused, noise, shots) if engine in ("auto", method.engine)]
-    if feasible := [method for method in methods if method.memory <= MOST_BYTES and method.seconds <= MOST_SECONDS]:
-        return min(feasible, key=lambda method: (not method.exact, method.seconds))
-    raise LimitError("too large to simulate")
+    pauli = _pauli(program, fused)
+    if engine != "aer" and pauli.seconds < _AER_START_SECONDS and pauli.memory <= MOST_BYTES:
+        return pauli
+    jumps = _expected_jumps(program, device, noise)
+    methods = [pauli, *_aer(program, jumps), _trajectories(program, fused, jumps)]
+    methods = [method for method in methods if shots or method.exact]
+    feasible = [each for each in methods if each.memory <= MOST_BYTES and each.total_seconds(shots) <= MOST_SECONDS]
+    if allowed := [method for method in feasible if engine in ("auto", method.engine)]:
+        return min(allowed, key=lambda each: each.seconds if each.exact else 30 + 4 * each.total_seconds(shots))
+    refused = [method for method in methods if engine in ("auto", method.engine)]
+    remedy = 'With engine = "auto" it fits.' if feasible else _remedy(refused)
+    raise LimitError(
+        f"too large to simulate: {len(program.active)} active qubits and {len(program.operations):,} operations "
+        f"{_excess(refused, shots)}. {remedy}"
+    )
 
 
-def _methods(program: Program, fused: Fused, noise: Noise, shots: int | None) -> list[Method]:
-    work = pauli_work(fused)
-    width, length = len(program.active), len(program.operations)
-    methods = [Method("pauli", True, 16 * work.largest, 2e-9 * work.total + 5e-6 * length)]
-    if not noise.relaxation:
-        return [*methods, Method("statevector", True, 16 * 2**width, 0.5 + length * (2e-5 + 1e-9 * 2**width))]
-    methods.append(Method("density_matrix", True, 16 * 4**width, 0.5 + length * (1e-4 + 5e-9 * 4**width)))
-    if shots:
-        methods.append(Method("statevector", False, 16 * 2**width, 0.5 + shots * length * (3e-6 + 2e-9 * 2**width)))
-    return methods
+def _excess(methods: list[Method], shots: int) -> str:
+    if times := [method.total_seconds(shots) for method in methods if method.memory <= MOST_BYTES]:
+        return f"would take about {min(times):,.0f} s, and the limit is {MOST_SECONDS} s"
+    memory = min(method.memory for method in methods)
+    return f"would need {memory / 2**30:,.3g} GiB or more, and the limit is {MOST_BYTES / 2**30:g} GiB"
+
+
+def _remedy(methods: list[Method]) -> str:
+    affordable = [
+        int((MOST_SECONDS - method.seconds) / method.seconds_a_shot)
+        for method in methods
+        if method.seconds_a_shot and method.memory <= MOST_BYTES
+    ]
+    if max(affordable, default=0) > 0:
+        return f"Up to {max(affordable):,} shots fit, and shots = 0 only compiles and verifies."
+    return "Use fewer ancillas or a smaller walk, or shots = 0 to compile and verify only."
+
+
+def _pauli(program: Program, fused: Fused) -> Method:
+    largest, total = (min(entries, _BEYOND_REACH) for entries in pauli_work(fused))
+    memory = max(12 * largest, _outcome_memory(program))
+    return Method("pauli", memory, 1.5e-9 * max(total, largest) + 5e-6 * len(program.operations))
+
+
+def _aer(program: Program, jumps: float) -> list[Method]:
+    length, amplitudes = len(program.operations), min(2 ** len(program.active), _BEYOND_REACH)
+    if not jumps:
+        memory = max(16 * amplitudes, _outcome_memory(program))
+        return [Method("aer", memory, _AER_START_SECONDS + length * (2e-5 + 2e-9 * amplitudes))]
+    start = _AER_START_SECONDS + 1e-4 * length
+    return [
+        Method("aer", 16 * amplitudes**2, start + 6e-9 * length * amplitudes**2, aer_method="density_matrix"),
+        Method("aer", 16 * amplitudes, start, length * (5e-6 + 1.2e-8 * amplitudes)),
+    ]
+
+
+def _trajectories(program: Program, fused: Fused, jumps: float) -> Method:
+    largest, passes, total = (min(entries, _BEYOND_REACH) for entries in trajectory_work(fused))
+    whole = 1.5e-5 * passes + 3.5e-9 * (total + largest)
+    # A shot has a state of its own from its first possible jump on. With jumps spread evenly, that is this share.
+    unshared = 1 + math.expm1(-jumps) / jumps if jumps > 1e-6 else jumps / 2
+    a_shot = unshared * whole + 2e-4 * min(jumps, len(fused.blocks))
+    return Method(
+        "trajectories", 64 * largest + 8000 * len(fused.blocks), whole + 1e-4 * len(program.operations), a_shot
+    )
+
+
+def _outcome_memory(program: Program) -> int:
+    """The exact distribution, and the copies that reading it out makes."""
+    return 48 * 2 ** len(program.measured)
+
+
+def _expected_jumps(program: Program, device: Device, noise: Noise) -> float:
+    """An upper bound on the errors and resets of one shot. With none, the state stays pure."""
+    kinds = Counter(each if each.name == "delay" else Operation(each.name, each.qubits) for each in program.operations)
+    jumps = 0.0
+    for operation, count in kinds.items():
+        channel = operation_noise(operation, device, noise)
+        decay = sum(2 - each.population - each.coherence for each in channel.relaxations)
+        jumps += count * (channel.depolarising + decay + (operation.name == "reset"))
+    return jumps

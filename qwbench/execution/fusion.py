@@ -1,16 +1,20 @@
 """Runs of operations on one pair of qubits, gathered into blocks, in an order that keeps few qubits alive."""
 
 import heapq
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from qwbench.execution.program import Operation, Program
 from qwbench.execution.transfer import Matrix, Transfers, exchanged, kron
 
 Run = tuple[Operation, ...]
 
+_LOOK_AHEAD = 256
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Block:
     """Two-qubit gates on one pair, each after a run of one-qubit operations on the first qubit and on the second."""
 
@@ -23,6 +27,15 @@ class Fused:
     blocks: tuple[Block, ...]
     endings: dict[int, Run]
     """What follows the last block of each measured qubit, in the order of the classical bits."""
+
+    @cached_property
+    def last_blocks(self) -> dict[int, Block]:
+        return {qubit: block for block in self.blocks for qubit in block.qubits}
+
+    @property
+    def lone_qubits(self) -> list[int]:
+        """The measured qubits that no block touches."""
+        return [qubit for qubit in self.endings if qubit not in self.last_blocks]
 
 
 def fuse(program: Program) -> Fused:
@@ -57,6 +70,33 @@ def block_matrix(block: Block, transfers: Transfers) -> Matrix:
         matrix = layer if matrix is None else layer.dot(matrix)
     assert matrix is not None
     return matrix
+
+
+def gather(blocks: Sequence[Block], width: int) -> list[list[Block]]:
+    """Groups of blocks on at most `width` qubits, so that one pass over a large state serves several.
+
+    A block may overtake others with which it shares no qubit, unless it would bring a qubit to life early.
+    """
+    remaining = deque(blocks)
+    alive: set[int] = set()
+    groups = []
+    while remaining:
+        group: list[Block] = []
+        passed: list[Block] = []
+        inside, held_up = set(remaining[0].qubits), set[int]()
+        while remaining and len(group) + len(passed) < _LOOK_AHEAD and not inside <= held_up:
+            block = remaining.popleft()
+            fits = not inside.isdisjoint(block.qubits) and len(inside.union(block.qubits)) <= width
+            if fits and held_up.isdisjoint(block.qubits) and (not passed or alive.issuperset(block.qubits)):
+                group.append(block)
+                inside.update(block.qubits)
+                alive.update(block.qubits)
+            else:
+                passed.append(block)
+                held_up.update(block.qubits)
+        remaining.extendleft(reversed(passed))
+        groups.append(group)
+    return groups
 
 
 def _influential(blocks: list[Block], watched: set[int]) -> list[Block]:

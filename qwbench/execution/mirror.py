@@ -12,7 +12,7 @@ import numpy as np
 from qwbench.devices import Device
 from qwbench.errors import InputError
 from qwbench.execution.program import Operation, Program, read_program, standard_instruction, write_circuit
-from qwbench.execution.translation import native
+from qwbench.execution.translation import native, translate
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -38,12 +38,13 @@ def _inverse(operation: Operation, device: Device) -> tuple[Operation, ...]:
     if name == "reset":
         raise InputError("a circuit that resets a qubit has no inverse, so it has no mirror circuit.")
     gate = standard_instruction(name, parameters).inverse()
-    inverse = Operation(gate.name, qubits, tuple(map(float, gate.params)))
-    if not device.calibration(inverse.name, qubits) and (paulis := _inverting_paulis(name, parameters)):
+    if device.calibration(gate.name, qubits):
+        return (Operation(gate.name, qubits, tuple(map(float, gate.params))),)
+    if paulis := _inverting_paulis(name, parameters):
         around = [Operation(pauli, (qubit,)) for pauli, qubit in zip(paulis, qubits, strict=True) if pauli != "i"]
         sides = [part for pauli in around for part in native(pauli, device)]
         return (*sides, operation, *sides)
-    return native(inverse, device)
+    return translate(operation, device, inverted=True)
 
 
 @lru_cache(maxsize=256)

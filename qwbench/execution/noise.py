@@ -1,7 +1,7 @@
 """The noise settings, and the strength of each channel from a device's calibration. Both engines read these."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qwbench.devices import Device, GateCalibration
 from qwbench.execution.program import Operation
@@ -10,7 +10,8 @@ from qwbench.registry import Registry
 
 @dataclass(frozen=True)
 class Noise:
-    summary: str
+    summary: str = field(repr=False)
+    """Left out of the repr, which seeds the shots."""
     errors: bool = False
     """The calibrated gate errors, as depolarising, and the readout errors."""
     relaxation: bool = False

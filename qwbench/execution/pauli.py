@@ -5,70 +5,85 @@ after its last block 2 if the qubit is measured and 1 if not. So the cost follow
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from qwbench.execution.fusion import Block, Fused, block_matrix
+from qwbench.execution.fusion import Block, Fused, block_matrix, gather
+from qwbench.execution.sweep import PairMap, sweep
 from qwbench.execution.transfer import IDENTITY, MEASUREMENT, TRACE, ZERO_STATE, Matrix, Transfers, kron
 
-_Sides = tuple[int, int]
+_MOST_IN_CACHE = 2**16
+_SWEEP_QUBITS = 5
 
 
-class Work(NamedTuple):
+class PauliWork(NamedTuple):
     largest: int
     """Entries of the largest state."""
     total: int
     """Entries written, over all blocks."""
 
 
-def pauli_work(fused: Fused) -> Work:
-    size = largest = 2 ** len(_lone_qubits(fused))
+class _Stage(NamedTuple):
+    """A block, with the lengths of its two axes before and after it."""
+
+    block: Block
+    before: tuple[int, int]
+    after: tuple[int, int]
+
+
+def pauli_work(fused: Fused) -> PauliWork:
+    size = largest = 2 ** len(fused.lone_qubits)
     total = 0
-    for _, before, after in _stages(fused):
+    for _, before, after in _stages(fused, fused.blocks):
         size = size // math.prod(before) * math.prod(after)
         largest = max(largest, size)
         total += size
-    return Work(largest, total)
+    return PauliWork(largest, total)
 
 
 def pauli_probabilities(fused: Fused, transfers: Transfers) -> Matrix:
     """The probability of every outcome, before readout errors."""
     readouts = {qubit: MEASUREMENT @ transfers.of_run(run) for qubit, run in fused.endings.items()}
-    state = _State(_axis_order(fused), pauli_work(fused).largest)
-    for block, before, after in _stages(fused):
-        matrix = block_matrix(block, transfers)
-        if before != (4, 4):
-            matrix = matrix @ kron(*(IDENTITY if side == 4 else ZERO_STATE for side in before))
-        if after != (4, 4):
-            leaving = zip(block.qubits, after, strict=True)
-            matrix = kron(*(IDENTITY if side == 4 else readouts.get(qubit, TRACE) for qubit, side in leaving)) @ matrix
-        state.apply(matrix, block.qubits, after)
-    axes = [qubit for qubit in state.axes if qubit in readouts]
-    probabilities = state.values
-    for qubit in _lone_qubits(fused):
-        probabilities = np.outer(probabilities, readouts[qubit] @ ZERO_STATE)
-        axes.append(qubit)
-    return probabilities.reshape((2,) * len(axes)).transpose([axes.index(q) for q in reversed(readouts)]).flatten()
+    axes = _axis_order(fused)
+    largest = pauli_work(fused).largest
+    groups = [list(fused.blocks)] if largest <= _MOST_IN_CACHE else gather(fused.blocks, _SWEEP_QUBITS)
+    stages = _stages(fused, (block for group in groups for block in group))
+    # A qubit that is dropped unmeasured leaves no axis behind, so even a long chain stays within NumPy's 64.
+    state, present = np.ones(()), list[int]()
+    for group in groups:
+        maps = (_pair_map(stage, readouts, transfers) for stage in islice(stages, len(group)))
+        touched = {qubit for block in group for qubit in block.qubits}
+        state, present = sweep(state, present, maps, [q for q in axes if q in touched], axes, largest)
+    for qubit in fused.lone_qubits:
+        state = np.multiply.outer(state, (readouts[qubit] @ ZERO_STATE).ravel())
+        present.append(qubit)
+    return state.transpose([present.index(qubit) for qubit in reversed(readouts)]).flatten()
 
 
-def _lone_qubits(fused: Fused) -> list[int]:
-    coupled = {qubit for block in fused.blocks for qubit in block.qubits}
-    return [qubit for qubit in fused.endings if qubit not in coupled]
-
-
-def _stages(fused: Fused) -> Iterator[tuple[Block, _Sides, _Sides]]:
-    """Each block, with the lengths of its two axes before and after it."""
-    last = {qubit: block for block in fused.blocks for qubit in block.qubits}
+def _stages(fused: Fused, blocks: Iterable[Block]) -> Iterator[_Stage]:
+    last = fused.last_blocks
     final = {qubit: 2 if qubit in fused.endings else 1 for qubit in last}
-    alive: dict[int, int] = {}
-    for block in fused.blocks:
+    sides = dict.fromkeys(last, 1)
+    for block in blocks:
         first, second = block.qubits
-        before = (alive.get(first, 1), alive.get(second, 1))
-        alive[first] = final[first] if last[first] is block else 4
-        alive[second] = final[second] if last[second] is block else 4
-        yield block, before, (alive[first], alive[second])
+        before = (sides[first], sides[second])
+        sides[first] = final[first] if last[first] is block else 4
+        sides[second] = final[second] if last[second] is block else 4
+        yield _Stage(block, before, (sides[first], sides[second]))
+
+
+def _pair_map(stage: _Stage, readouts: dict[int, Matrix], transfers: Transfers) -> PairMap:
+    block, before, after = stage
+    matrix = block_matrix(block, transfers)
+    if before != (4, 4):
+        matrix = matrix @ kron(*(IDENTITY if side == 4 else ZERO_STATE for side in before))
+    if after != (4, 4):
+        leaving = zip(block.qubits, after, strict=True)
+        matrix = kron(*(IDENTITY if side == 4 else readouts.get(qubit, TRACE) for qubit, side in leaving)) @ matrix
+    return PairMap(matrix, block.qubits, after)
 
 
 def _axis_order(fused: Fused) -> list[int]:
@@ -86,46 +101,3 @@ def _axis_order(fused: Fused) -> list[int]:
             joined = left + right
             chains.update(dict.fromkeys(joined, joined))
     return list(dict.fromkeys(qubit for chain in chains.values() for qubit in chain))
-
-
-class _State:
-    """Two buffers take turns, because fresh memory of this size costs more than the product that fills it."""
-
-    def __init__(self, axes: list[int], largest: int) -> None:
-        self.axes = axes
-        self._sides = [1] * len(axes)
-        self._buffers = [np.empty(largest), np.empty(largest)]
-        self.values: Matrix = np.ones(1)
-
-    def apply(self, matrix: Matrix, qubits: tuple[int, int], after: _Sides) -> None:
-        sides = self._sides
-        low, high = self.axes.index(qubits[0]), self.axes.index(qubits[1])
-        if low > high:
-            matrix = matrix.reshape(*after, sides[low], sides[high]).transpose(1, 0, 3, 2).reshape(matrix.shape)
-            low, high, after = high, low, (after[1], after[0])
-        if high > low + 1 and math.prod(sides[low + 1 : high]) > 1:
-            self._move_before(low, high)
-            low = high - 1
-        rows, columns = matrix.shape
-        outer, inner = math.prod(sides[:low]), math.prod(sides[high + 1 :])
-        result = self._spare(outer * rows * inner)
-        if inner == 1:
-            np.dot(self.values.reshape(outer, columns), matrix.T, out=result.reshape(outer, rows))
-        else:
-            np.matmul(matrix, self.values.reshape(outer, columns, inner), out=result.reshape(outer, rows, inner))
-        sides[low], sides[high] = after
-        self.values = result
-
-    def _move_before(self, low: int, high: int) -> None:
-        sides = self._sides
-        if sides[low] > 1:
-            moved = self.values.reshape(math.prod(sides[:low]), sides[low], math.prod(sides[low + 1 : high]), -1)
-            moved = moved.transpose(0, 2, 1, 3)
-            self.values = self._spare(moved.size)
-            np.copyto(self.values.reshape(moved.shape), moved)
-        sides.insert(high - 1, sides.pop(low))
-        self.axes.insert(high - 1, self.axes.pop(low))
-
-    def _spare(self, size: int) -> Matrix:
-        self._buffers.reverse()
-        return self._buffers[0][:size]

@@ -64,6 +64,7 @@ def read_program(circuit: "QuantumCircuit", device: Device) -> Program:
     """`InputError` for an instruction that the device lacks, which would otherwise run without noise."""
     index = {qubit: number for number, qubit in enumerate(circuit.qubits)}.__getitem__
     operations = []
+    distinct: dict[tuple[Any, ...], Operation] = {}
     sources: dict[int, int] = {}
     finished: set[int] = set()
     for instruction in circuit.data:
@@ -80,7 +81,12 @@ def read_program(circuit: "QuantumCircuit", device: Device) -> Program:
             sources[circuit.find_bit(instruction.clbits[0]).index] = qubits[0]
             finished.add(qubits[0])
         else:
-            operations.append(Operation(name, qubits, tuple(map(float, instruction.params))))
+            key = (name, qubits, *instruction.params)
+            if key not in distinct:
+                distinct[key] = Operation(name, qubits, tuple(map(float, key[2:])))
+            operations.append(distinct[key])
+    if len(sources) > MOST_MEASURED:
+        raise LimitError(f"the circuit measures {len(sources)} qubits, and the limit is {MOST_MEASURED}.")
     return Program(tuple(operations), _in_bit_order(sources))
 
 
@@ -116,8 +122,6 @@ def _standard_classes() -> dict[str, Any]:
 def _in_bit_order(sources: dict[int, int]) -> tuple[int, ...]:
     if not sources or sorted(sources) != list(range(len(sources))):
         raise InputError("the circuit must measure into the classical bits from 0 upwards, leaving none out.")
-    if len(sources) > MOST_MEASURED:
-        raise LimitError(f"the circuit measures {len(sources)} qubits, and the limit is {MOST_MEASURED}.")
     return tuple(sources[bit] for bit in range(len(sources)))
 
 

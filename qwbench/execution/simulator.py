@@ -1,6 +1,6 @@
 """A compiled circuit on a simulated device, with its readout calibration and its mirror circuit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from qwbench.execution.pauli import pauli_probabilities
 from qwbench.execution.program import Program, read_program
 from qwbench.execution.sampling import draw, flip_bits, generator, read_out
 from qwbench.execution.schedule import fill_gaps
+from qwbench.execution.trajectories import trajectory_counts
 from qwbench.execution.transfer import Transfers
 from qwbench.walks.outcomes import Distribution
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 MOST_SHOTS = 100_000_000
+_MOST_OUTCOMES = 2**22
+"""Counts of this many outcomes take half a gigabyte."""
+_MOST_BITS_REMEMBERED = 16
 
 
 def simulate(
@@ -41,6 +45,10 @@ def simulate(
     if shots > MOST_SHOTS:
         raise LimitError(f"{shots:,} shots are past the limit of {MOST_SHOTS:,}. Ask for fewer.")
     program = read_program(circuit, device)
+    if min(shots, 2 ** len(program.measured)) > _MOST_OUTCOMES:
+        raise LimitError(
+            f"a circuit that measures {len(program.measured)} qubits takes up to {_MOST_OUTCOMES:,} shots."
+        )
     job = _prepare(program, device, noise, engine, shots)
     counts, exact = _sample(job, shots, seed)
     returns, message = None, ""
@@ -56,7 +64,7 @@ def simulate(
 def predict(circuit: "QuantumCircuit", device: Device, noise: str = "standard") -> Distribution | None:
     """The probability of each outcome at infinite shots, or None where that is past the limits."""
     try:
-        return _exact(_prepare(read_program(circuit, device), device, noise, "auto", None))
+        return _exact(_prepare(read_program(circuit, device), device, noise, "auto", 0))
     except LimitError:
         return None
 
@@ -64,39 +72,48 @@ def predict(circuit: "QuantumCircuit", device: Device, noise: str = "standard") 
 @dataclass(frozen=True)
 class _Job:
     program: Program
-    fused: Fused
+    fused: Fused = field(compare=False)
     device: Device
     noise: Noise
     method: Method
 
 
-def _prepare(program: Program, device: Device, noise: str, engine: str, shots: int | None) -> _Job:
+def _prepare(program: Program, device: Device, noise: str, engine: str, shots: int) -> _Job:
     setting = NOISES[noise]
     if setting.idle:
         program = fill_gaps(program, device)
     fused = fuse(program)
-    return _Job(program, fused, device, setting, choose_method(program, fused, setting, engine, shots))
+    return _Job(program, fused, device, setting, choose_method(program, fused, device, setting, engine, shots))
 
 
 def _sample(job: _Job, shots: int, seed: int) -> tuple[Counts, Distribution | None]:
-    random = generator(seed, job.program.digest, job.device.fingerprint, job.noise.summary, shots)
+    random = generator(seed, job.program.digest, job.device.fingerprint, job.noise, shots)
     if job.method.exact:
-        exact = _exact(job)
+        exact = _remembered(job) if len(job.program.measured) <= _MOST_BITS_REMEMBERED else _exact(job)
         return draw(exact, shots, random), exact
-    from qwbench.execution.aer import aer_counts
+    if job.method.engine == "trajectories":
+        counts = trajectory_counts(job.fused, _transfers(job.device, job.noise), shots, random)
+    else:
+        from qwbench.execution.aer import aer_counts
 
-    counts = aer_counts(job.program, job.device, job.noise, job.method.name, shots, int(random.integers(2**62)))
+        counts = aer_counts(job.program, job.device, job.noise, shots, int(random.integers(2**62)))
     return flip_bits(counts, readout_errors(job.program.measured, job.device, job.noise), random), None
 
 
 def _exact(job: _Job) -> Distribution:
-    if job.method.name == "pauli":
+    if job.method.engine == "pauli":
         probabilities = pauli_probabilities(job.fused, _transfers(job.device, job.noise))
     else:
         from qwbench.execution.aer import aer_probabilities
 
-        probabilities = aer_probabilities(job.program, job.device, job.noise, job.method.name)
+        probabilities = aer_probabilities(job.program, job.device, job.noise, job.method.aer_method)
     return read_out(probabilities, readout_errors(job.program.measured, job.device, job.noise))
+
+
+@lru_cache(maxsize=8)
+def _remembered(job: _Job) -> Distribution:
+    """Other seeds and strategies often compile to the same circuit."""
+    return _exact(job)
 
 
 @lru_cache(maxsize=8)
@@ -117,5 +134,5 @@ def _calibrate(
 
 @lru_cache(maxsize=4096)
 def _chances_of_one(qubit: int, device: Device, noise: str, engine: str) -> tuple[float, ...]:
-    jobs = (_prepare(program, device, noise, engine, None) for program in calibration_programs([qubit], device))
+    jobs = (_prepare(program, device, noise, engine, 0) for program in calibration_programs([qubit], device))
     return tuple(float(_exact(job).at(1)) for job in jobs)

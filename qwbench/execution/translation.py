@@ -14,24 +14,37 @@ def native(operation: Operation, device: Device) -> tuple[Operation, ...]:
         return (operation,)
     if operation.name == "z" and device.calibration("rz", operation.qubits):
         return (Operation("rz", operation.qubits, (math.pi,)),)
-    return _translated(operation, device)
+    return translate(operation, device, inverted=False)
 
 
 @lru_cache(maxsize=4096)
-def _translated(operation: Operation, device: Device) -> tuple[Operation, ...]:
+def translate(operation: Operation, device: Device, *, inverted: bool) -> tuple[Operation, ...]:
+    """By Qiskit's translator, which also takes inverses that have no standard name."""
     from qiskit import QuantumCircuit
     from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
     from qiskit.transpiler import PassManager, TranspilerError
-    from qiskit.transpiler.passes import BasisTranslator, GateDirection, Optimize1qGatesDecomposition
+    from qiskit.transpiler.passes import (
+        BasisTranslator,
+        GateDirection,
+        Optimize1qGatesDecomposition,
+        UnrollCustomDefinitions,
+    )
 
     name, qubits, parameters = operation
     circuit = QuantumCircuit(device.qubits, 1)
-    circuit.append(standard_instruction(name, parameters), qubits)
+    gate = standard_instruction(name, parameters)
+    circuit.append(gate.inverse() if inverted else gate, qubits)
     circuit.measure(qubits[0], 0)
     translator = BasisTranslator(SessionEquivalenceLibrary, None, device.target)
-    passes = [translator, GateDirection(None, device.target), translator]
+    passes = [
+        UnrollCustomDefinitions(SessionEquivalenceLibrary, target=device.target),
+        translator,
+        GateDirection(None, device.target),
+        translator,
+    ]
     try:
         translated = PassManager([*passes, Optimize1qGatesDecomposition(target=device.target)]).run(circuit)
     except TranspilerError:
-        raise InputError(f"the gates of {device.name} cannot express {name} on the qubits {list(qubits)}.") from None
+        wanted = f"the inverse of {name}" if inverted else name
+        raise InputError(f"the gates of {device.name} cannot express {wanted} on the qubits {list(qubits)}.") from None
     return read_program(translated, device).operations

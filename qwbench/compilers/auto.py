@@ -9,7 +9,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from qwbench.circuits import Subject, check_size, estimate_size, fitting_constructions, uses_strategy
-from qwbench.compilers.candidates import Candidate, best_shaped, candidate, checked, is_hopeless, routed
+from qwbench.compilers.candidates import (
+    SHAPED_STRATEGY,
+    Candidate,
+    best_shaped,
+    candidate,
+    checked,
+    is_hopeless,
+    routed,
+)
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
 from qwbench.compilers.costs import Rank
@@ -107,7 +115,7 @@ def search(
         with state.within_limits():
             check_size(subject, steps, name)
             if shaped := best_shaped(plan, chip, compiler):
-                state.offer(plan, "no-ancilla" if uses_strategy(subject, name) else UNUSED, shaped)
+                state.offer(plan, SHAPED_STRATEGY if uses_strategy(subject, name) else UNUSED, shaped)
             attempts += _route_strategies(plan, state)
     for attempt in sorted(attempts, key=lambda attempt: attempt.found.rank)[:2]:
         if state.contends(attempt.found.rank):
@@ -128,7 +136,7 @@ def _route_strategies(plan: Plan, state: Search) -> list[_Attempt]:
             state.effort += _LOWERING_EFFORT * len(built.circuit)
             if not any(map(built.equals, seen)) and _is_promising(plan, built, attempts, state):
                 found = routed(built, state.chip, state.compiler, state.seed)
-                state.effort += found.rank.two_qubit_count
+                state.effort += state.compiler.slowness * found.rank.two_qubit_count
                 state.offer(plan, strategy, found)
                 attempts.append(_Attempt(plan, strategy, built, found))
             seen.append(built)
@@ -162,7 +170,8 @@ def _is_promising(plan: Plan, built: Lowered, earlier: list[_Attempt], state: Se
 
 def _refine(attempt: _Attempt, state: Search) -> None:
     """Give a routed circuit more seeds, and the best results the best placement."""
-    count = min(_EXTRA_SEEDS, _FREE_EFFORT // 2 // (attempt.found.rank.two_qubit_count + 1))
+    effort = state.compiler.slowness * (attempt.found.rank.two_qubit_count + 1)
+    count = min(_EXTRA_SEEDS, int(_FREE_EFFORT / 2 / effort))
     seeds = [state.seed + _SEED_STRIDE * (index + 1) for index in range(count)]
     others = [routed(attempt.built, state.chip, state.compiler, seed) for seed in seeds]
     for found in sorted([attempt.found, *others], key=lambda found: found.rank)[:3]:

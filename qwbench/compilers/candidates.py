@@ -17,6 +17,9 @@ from qwbench.compilers.verification.verdict import Verdict, verify
 from qwbench.errors import LimitError
 from qwbench.walks.outcomes import Distribution, Encoding
 
+SHAPED_STRATEGY = "no-ancilla"
+"""A shaped circuit has no ancilla, so it stands for no other strategy."""
+
 _SHAPES_FINISHED = 3
 _NEAR_BEST_SHAPE = 1.1
 _ROUNDING_DISTANCE = 1e-3

@@ -21,5 +21,7 @@ class Compiler:
     """The same compiler without the passes that may round, for a circuit that narrowly fails verification."""
     most_cx: int = 250_000
     """The largest circuit that it takes, before routing."""
+    slowness: float = 1
+    """Its time for a gate, where Qiskit's level 3 takes 1. `auto` gives a slow compiler fewer candidates."""
     extra: tuple[str, str] | None = None
     """The module that it needs, and the extra of qwbench that installs it."""

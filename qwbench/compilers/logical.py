@@ -7,13 +7,13 @@ from functools import cached_property
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 
-from qwbench.circuits import CONSTRUCTIONS, Subject, build_circuit, shaped_circuits
+from qwbench.circuits import CONSTRUCTIONS, Subject, shaped_circuits, unlowered_circuit
 from qwbench.compilers.compilation import Costs
 from qwbench.compilers.gates import read_gates
 from qwbench.compilers.memo import Memo
 from qwbench.compilers.placement import Footprint, footprint
 from qwbench.compilers.qiskit_levels import in_logical_gates
-from qwbench.strategies import STRATEGIES
+from qwbench.strategies import STRATEGIES, lower
 from qwbench.walks import Walk
 
 
@@ -66,6 +66,7 @@ class Shape:
     footprint: Footprint
 
 
+_UNLOWERED: Memo[QuantumCircuit] = Memo(len, 200_000)
 _LOWERED: Memo[Lowered] = Memo(lambda built: len(built.circuit), 500_000)
 _SHAPES: Memo[list[Shape]] = Memo(lambda shapes: sum(len(shape.circuit) for shape in shapes), 500_000)
 
@@ -77,8 +78,9 @@ def make_plan(subject: Subject, steps: int, construction: str) -> Plan:
 
 def lowered(plan: Plan, strategy: str) -> Lowered:
     def build() -> Lowered:
-        built = build_circuit(plan.subject, plan.steps, plan.construction, strategy)
-        return Lowered(built.circuit, built.ancillas)
+        source = _UNLOWERED.get(plan, lambda: unlowered_circuit(plan.subject, plan.steps, plan.construction))
+        circuit = lower(source, strategy)
+        return Lowered(circuit, circuit.num_qubits - source.num_qubits)
 
     return _LOWERED.get((plan, strategy, dict(STRATEGIES.items()).get(strategy)), build)
 

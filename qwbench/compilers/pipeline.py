@@ -8,7 +8,7 @@ from qiskit.exceptions import QiskitError
 from qwbench.circuits import Subject, check_size, estimate_size, fitting_constructions
 from qwbench.compilers.auto import AUTO, search
 from qwbench.compilers.builtin import find_compiler
-from qwbench.compilers.candidates import Candidate, best_shaped, checked, is_hopeless, routed
+from qwbench.compilers.candidates import SHAPED_STRATEGY, Candidate, best_shaped, checked, is_hopeless, routed
 from qwbench.compilers.chip import Chip, chip_of
 from qwbench.compilers.compilation import Compilation, Costs
 from qwbench.compilers.compiler import Compiler
@@ -60,7 +60,7 @@ def _compile_fixed(
         return Compilation("skipped", no_couplers(chip), costs=costs)
     if built.circuit.num_qubits > len(chip.qubits):
         return Compilation("skipped", too_wide(plan, strategy, built.circuit.num_qubits, chip), costs=costs)
-    best = best_shaped(plan, chip, compiler)
+    best = best_shaped(plan, chip, compiler) if strategy in (UNUSED, SHAPED_STRATEGY) else None
     try:
         if not best or not is_hopeless(costs.cx_count or 0, encoding.bits, chip, best.rank):
             found = routed(built, chip, compiler, seed)

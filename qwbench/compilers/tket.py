@@ -14,15 +14,22 @@ from qwbench.compilers import qiskit_levels
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
 from qwbench.compilers.gates import read_gates
+from qwbench.compilers.memo import Memo
 
 if TYPE_CHECKING:
     from pytket.circuit import Circuit
     from pytket.passes import BasePass
 
 
+# An entry holds on to its source, so that no other circuit can take that id.
+_OPTIMISED: Memo[tuple[QuantumCircuit, QuantumCircuit]] = Memo(lambda pair: len(pair[0]) + len(pair[1]), 200_000)
+
+
 def route(circuit: QuantumCircuit, chip: Chip, seed: int) -> QuantumCircuit:
+    """Most of the time goes into the first passes, which all devices and seeds share."""
     before, _ = _passes()
-    return finish(qiskit_levels.only_routed(_apply(before, circuit), chip, seed), chip)
+    _, optimised = _OPTIMISED.get(id(circuit), lambda: (circuit, _apply(before, circuit)))
+    return finish(qiskit_levels.only_routed(optimised, chip, seed), chip)
 
 
 def finish(circuit: QuantumCircuit, chip: Chip) -> QuantumCircuit:
@@ -86,6 +93,7 @@ TKET = Compiler(
     "tket's default passes for IBM devices (needs the tket extra)",
     route,
     finish,
-    most_cx=20_000,
+    most_cx=10_000,
+    slowness=30,
     extra=("pytket", "tket"),
 )

@@ -18,17 +18,16 @@ def assemble(
         raise InputError("the graph is empty: it has no edge of positive weight. List at least one edge.")
     is_symmetric = listing.is_matrix and not (matrix != matrix.T).nnz
     directed, reason = _direction(listing, matrix, is_symmetric, directed, default_directed)
-    positive = np.ones(len(listing.tails), bool) if listing.weights is None else listing.weights > 0
-    listed = int(np.count_nonzero(positive))
-    zeros = len(positive) - listed
+    listed = len(listing.tails) if listing.weights is None else int(np.count_nonzero(listing.weights))
+    zeros = len(listing.tails) - listed
     is_folded = not is_symmetric and (not directed or listing.directed is False)
     if is_folded:
         matrix = both_ways(matrix)
     elif listing.two_way is not None:
-        back = listing.two_way & positive & (ends[0] != ends[1])
+        back = listing.two_way & (ends[0] != ends[1])
         weights = None if listing.weights is None else listing.weights[back]
         matrix = matrix + arc_matrix(len(listing.labels), ends[1][back], ends[0][back], weights)
-        listed += int(np.count_nonzero(back))
+        listed += int(np.count_nonzero(back if weights is None else weights))
     with np.errstate(over="ignore"):
         if not np.isfinite(matrix.data.sum()):
             raise InputError("the sum of the weights is too large. Scale the weights down.")

@@ -99,7 +99,10 @@ def arc_matrix(
 ) -> csr_array:
     """Repeated arcs add their weights, and an arc of weight 0 is no arc."""
     ends = (tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False))
-    matrix = coo_array((np.ones(len(tails)) if weights is None else weights, ends), shape=(vertices, vertices)).tocsr()
+    # Counts are half the size of weights, and moving them to their rows is most of the work.
+    values = np.ones(len(tails), np.int32) if weights is None else weights
+    matrix = coo_array((values, ends), shape=(vertices, vertices)).tocsr()
+    matrix.data = matrix.data.astype(float, copy=False)
     matrix.eliminate_zeros()
     return matrix
 

@@ -21,7 +21,7 @@ BULK_CHARACTERS = 1 << 18
 """Below this, importing Arrow takes longer than it saves."""
 
 _MOST_COMPARED = 100_000
-_WHOLE_FLOAT = re.compile(r"[0-9]+\.0+|[0-9]\.[0-9]+e\+[0-9]+")
+_WHOLE_FLOAT = re.compile(r"[0-9]+[.,](?:0{1,2}|0{4,})|[0-9]\.[0-9]+e\+[0-9]+")
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]*")
 
 
@@ -51,7 +51,7 @@ def _labels(names: list[str] | Vertices, notes: list[str]) -> tuple[Labels, Vert
     check_graph_size(len(names), 0)
     if isinstance(names, np.ndarray):
         return Labels(names), None
-    texts = [name if name.isascii() else label_text(name) for name in names]
+    texts = names if all(map(str.isascii, names)) else list(map(label_text, names))
     if all(len(text) > 2 and text[0] + text[-1] in ("''", "\u201c\u201d", "\u2018\u2019") for text in texts):
         texts = [text[1:-1] for text in texts]
     if _are_whole_floats(texts):
@@ -71,8 +71,7 @@ def _labels(names: list[str] | Vertices, notes: list[str]) -> tuple[Labels, Vert
 
 def _are_whole_floats(texts: list[str]) -> bool:
     """NumPy and pandas write the vertex 7 as 7.0 when the table also holds fractions."""
-    is_float = [bool(_WHOLE_FLOAT.fullmatch(text)) for text in texts[:_MOST_COMPARED]]
-    return any(is_float) and all(
+    return not all(map(str.isdigit, texts)) and all(
         (_WHOLE_FLOAT.fullmatch(text) or _PLAIN_INTEGER.fullmatch(text)) and whole_number(text) is not None
         for text in texts
     )

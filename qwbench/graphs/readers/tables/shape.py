@@ -48,6 +48,8 @@ def _has_labels_on_both_sides(rows: Cells) -> bool:
     is_named = len(side) == len(rows) - 1 and shared >= max(2, len(top) - 1)
     if len(rows[0]) == len(rows[1]) - 1 and all(map(is_number, top)) and len(top) == 2:
         return False  # An edge without a weight, above two with one.
+    if is_counting(top) and len(top) <= 3 and len(side) != len(top):
+        return False  # The column numbers and index that pandas puts round a list of edges.
     return has_corner and is_named and _mostly_entries([row[1:] for row in rows[1:]])
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from qwbench.errors import LimitError
 from qwbench.graphs.graph import MOST_ARCS
 from qwbench.graphs.listing import Listing, counted
-from qwbench.graphs.options import ReadOptions
+from qwbench.graphs.options import NO_WEIGHT, ReadOptions
 from qwbench.graphs.readers.tables.dialect import SEPARATORS, find_dialect
 from qwbench.graphs.readers.tables.edges import read_edges
 from qwbench.graphs.readers.tables.head import read_head
 from qwbench.graphs.readers.tables.matrix import read_matrix
+from qwbench.graphs.readers.tables.rows import count_lines
 from qwbench.graphs.readers.tables.shape import is_matrix
 from qwbench.text import quoted
 
@@ -21,7 +22,7 @@ def read_table(text: str, options: ReadOptions, separator: str | None = None) ->
     head = read_head(dialect.table)
     shape = options.shape
     if shape is None:
-        is_edges = dialect.lists_edges or options.columns or options.weight not in (None, "none")
+        is_edges = dialect.lists_edges or options.columns or options.weight not in (None, NO_WEIGHT)
         is_snap = any("FromNodeId" in comment for comment in dialect.comments)
         shape = "edges" if is_edges or is_snap or not is_matrix(head) else "matrix"
     if shape == "edges":
@@ -35,5 +36,5 @@ def read_table(text: str, options: ReadOptions, separator: str | None = None) ->
 
 
 def check_line_count(text: str) -> None:
-    if len(text) > 2 * MOST_ARCS and (lines := text.count("\n")) > MOST_ARCS:
+    if len(text) > 2 * MOST_ARCS and (lines := count_lines(text)) > MOST_ARCS:
         raise LimitError(f"the file has {lines:,} lines, and the limit is {MOST_ARCS:,} edges. Use a smaller graph.")

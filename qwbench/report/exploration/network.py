@@ -29,7 +29,16 @@ def network(graph: Graph, distributions: ByWalk) -> Figure:
         areas = values / top * largest
         _draw_graph(axes, graph, points)
         _draw_labels(axes, graph, points, areas)
-        axes.scatter(points[:, 0], points[:, 1], s=areas, color=COLOURS[name], alpha=0.8, edgecolors="white", zorder=3)
+        axes.scatter(
+            points[:, 0],
+            points[:, 1],
+            s=areas,
+            color=COLOURS[name],
+            alpha=0.8,
+            edgecolors="white",
+            clip_on=False,
+            zorder=3,
+        )
     caption = f"Area shows probability. The largest is {top:.3g}."
     figure.supxlabel(caption, fontsize=9, color=MUTED)
     return figure

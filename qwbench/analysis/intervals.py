@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwbench.analysis.readout import Readout, Values, apply_product, bits_of
+from qwbench.analysis.readout import Outcomes, Readout, Values, apply_product
 from qwbench.walks.outcomes import Distribution
 
 _Z = 1.959964
@@ -48,33 +48,30 @@ def mitigated_interval(ideal: Distribution, observed: Distribution, shots: int, 
     distribution are not.
     """
     inverses = np.linalg.inv(readout.matrices)
-    estimates, sensitivities = _invert(inverses, observed, ideal)
+    near = _with_neighbours(ideal, len(inverses))
+    inverted = Distribution(ideal.size, near, apply_product(inverses, observed, near))
+    estimates = inverted.at(ideal.support)
     variances = apply_product(inverses**2, observed, ideal.support) / shots
     slopes = np.sqrt(ideal.probabilities) / (2 * _upper_roots(estimates, variances, shots))
     # To first order B is the mean over the shots of a weight for each outcome. Given the true outcome t, that weight
     # has the mean slopes[t]; what its square has beyond slopes[t]^2 is the variance that the readout adds.
-    weights = apply_product(
-        inverses.transpose(0, 2, 1), Distribution(ideal.size, ideal.support, slopes), observed.support
-    )
-    from_readout = max(0.0, weights**2 @ observed.probabilities - slopes**2 @ estimates) / shots
-    from_calibration = float((np.tensordot(slopes, sensitivities, 1) ** 2 * readout.variances).sum())
-    variances += (sensitivities**2 * readout.variances).sum(axis=(1, 2))
-    return _fidelity_interval(ideal.probabilities, estimates, variances, shots, from_readout + from_calibration)
+    gradient = Distribution(ideal.size, ideal.support, slopes)
+    weights = apply_product(inverses.transpose(0, 2, 1), gradient, observed.support)
+    added = max(0.0, float(weights**2 @ observed.probabilities - slopes**2 @ estimates)) / shots
+    for bit, (inverse, rate_variances) in enumerate(zip(inverses, readout.variances, strict=True)):
+        # A change dA of one qubit's matrix changes the estimates x by -inv(A) dA x. One row for each of its two rates:
+        pair = inverted.at([ideal.support & ~(1 << bit), ideal.support | 1 << bit])
+        derivatives = (inverse[:, 0] - inverse[:, 1])[ideal.support >> bit & 1] * pair
+        added += float(rate_variances @ (derivatives @ slopes) ** 2)
+        variances += rate_variances @ derivatives**2
+    return _fidelity_interval(ideal.probabilities, estimates, variances, shots, added)
 
 
-def _invert(inverses: Values, observed: Distribution, ideal: Distribution) -> tuple[Values, Values]:
-    """The estimates x on the ideal's support, and their derivatives [outcome, bit, prepared] by each readout rate.
-
-    A change dA of one qubit's matrix changes x by -inv(A) dA x, which involves an outcome and one neighbour alone.
-    """
-    bits = len(inverses)
-    masks = 1 << np.arange(bits)
-    with_bit = np.stack([ideal.support[:, None] & ~masks, ideal.support[:, None] | masks], axis=2)
-    needed, slots = np.unique(with_bit, return_inverse=True)
-    neighbours = apply_product(inverses, observed, needed)[slots.reshape(with_bit.shape)]
-    own = bits_of(ideal.support, bits)
-    factors = (inverses[:, :, 0] - inverses[:, :, 1])[np.arange(bits), own]
-    return neighbours[np.arange(len(own)), 0, own[:, 0]], factors[:, :, None] * neighbours
+def _with_neighbours(ideal: Distribution, bits: int) -> Outcomes:
+    """At least the support and every outcome one bit away from it."""
+    if len(ideal.support) * bits >= ideal.size:
+        return np.arange(ideal.size, dtype=np.int64)
+    return np.unique(ideal.support[:, None] ^ np.append(1 << np.arange(bits), 0))
 
 
 def _upper_roots(estimates: Values, variances: Values, shots: int) -> Values:

@@ -14,7 +14,7 @@ Outcomes = NDArray[np.int64]
 
 _LEAST_CONTRAST = 3.0
 """Standard errors by which a qubit must read 1 more often after 1 than after 0. Below, the inverse is mere noise."""
-_MOST_DENSE_BITS = 22
+_MOST_DENSE_BITS = 24
 _CHUNK = 2**20
 
 
@@ -49,11 +49,6 @@ def estimate_readout(calibration: ReadoutCalibration) -> Readout:
     return Readout(np.stack([1 - reads_one, reads_one], axis=1), variances)
 
 
-def bits_of(outcomes: Outcomes, bits: int) -> Outcomes:
-    """[outcome, bit]."""
-    return (outcomes[:, None] >> np.arange(bits)) & 1
-
-
 def product_matrix(matrices: Values, rows: Outcomes, columns: Outcomes) -> Values:
     """Some rows and columns of the tensor product of one 2 x 2 matrix a bit, built from tables of 6 bits each."""
     product = np.ones((len(rows), len(columns)))
@@ -79,4 +74,5 @@ def apply_product(matrices: Values, vector: Distribution, rows: Outcomes) -> Val
 
 def _ones(counts: Counts, bits: int) -> Values:
     """How many shots read 1, for each bit."""
-    return np.array(list(counts.values()), dtype=np.float64) @ bits_of(np.array(list(counts), dtype=np.int64), bits)
+    outcomes, shots = np.array(list(counts), dtype=np.int64), np.array(list(counts.values()), dtype=np.float64)
+    return np.array([shots @ (outcomes >> bit & 1) for bit in range(bits)])

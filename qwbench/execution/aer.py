@@ -19,7 +19,7 @@ from qwbench.execution.transfer import Matrix
 def aer_probabilities(program: Program, device: Device, noise: Noise, method: str) -> Matrix:
     """The probability of every outcome before readout errors, from a density matrix or a noiseless state vector."""
     simulator = AerSimulator(method=method, zero_threshold=0.0)
-    circuit, model = _restrict(program, device, noise, simulator)
+    circuit, model = restrict(program, device, noise, simulator)
     circuit.save_probabilities([program.active.index(qubit) for qubit in program.measured])
     return np.asarray(_run(simulator, circuit, noise_model=model, shots=1)["probabilities"])
 
@@ -27,7 +27,7 @@ def aer_probabilities(program: Program, device: Device, noise: Noise, method: st
 def aer_counts(program: Program, device: Device, noise: Noise, shots: int, seed: int) -> Counts:
     """Counts before readout errors, from one trajectory a shot."""
     simulator = AerSimulator(method="statevector")
-    circuit, model = _restrict(program, device, noise, simulator)
+    circuit, model = restrict(program, device, noise, simulator)
     circuit.measure([program.active.index(qubit) for qubit in program.measured], circuit.clbits)
     counts = _run(simulator, circuit, noise_model=model, shots=shots, seed_simulator=seed)["counts"]
     return {int(outcome, 16): count for outcome, count in counts.items()}
@@ -40,7 +40,7 @@ def _run(simulator: AerSimulator, circuit: QuantumCircuit, **options: Any) -> di
     return result.data(0)
 
 
-def _restrict(
+def restrict(
     program: Program, device: Device, noise: Noise, simulator: AerSimulator
 ) -> tuple[QuantumCircuit, NoiseModel]:
     """The circuit and the noise model, with the active qubits numbered from 0."""

@@ -17,6 +17,7 @@ CONSTRUCTIONS.register(
         build=arcs.build,
         uses_strategy=multiplexed.uses_strategy,
         size=sizes.arcs_size,
+        shaped=arcs.shaped,
     ),
 )
 CONSTRUCTIONS.register(
@@ -42,10 +43,11 @@ CONSTRUCTIONS.register(
 CONSTRUCTIONS.register(
     "multiplexed",
     Construction(
-        "Szegedy's walk with the states of all vertices prepared at once, by uniformly controlled rotations",
+        "Szegedy's walk with the states of all vertices prepared at once, by multiplexed or fitted rotations",
         fits=_has_no_coin,
         build=multiplexed.build,
         uses_strategy=multiplexed.uses_strategy,
         size=sizes.multiplexed_size,
+        shaped=multiplexed.shaped,
     ),
 )

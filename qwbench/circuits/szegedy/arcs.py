@@ -93,3 +93,7 @@ def build(walk: Walk, steps: int) -> QuantumCircuit:
         return multiplexed.build(walk, steps)
     start, operator = _parts(walk)
     return assemble(start, [operator] * steps)
+
+
+def shaped(walk: Walk, steps: int) -> list[QuantumCircuit]:
+    return multiplexed.shaped(walk, steps) if is_szegedy(walk) else []

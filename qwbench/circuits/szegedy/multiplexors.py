@@ -5,7 +5,8 @@ and one two-qubit gate adds or removes one control of that parity.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import permutations
+from dataclasses import dataclass
+from itertools import pairwise, permutations
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -66,16 +67,18 @@ def _length(tour: Sequence[int]) -> int:
     return int(np.bitwise_count(np.bitwise_xor(tour, [0, *tour[:-1]])).sum())
 
 
-def _append_level(circuit: QuantumCircuit, level: Level) -> None:
-    """Z Ry(t) Z = Ry(-t), and Z leaves the target's first state 0 alone: the tour may begin at any parity."""
+@dataclass(frozen=True, eq=False)
+class _Multiplexor:
+    controls: tuple[int, ...]
+    target: int
+    terms: Floats
+    tour: list[int]
+
+
+def _multiplexor(level: Level) -> _Multiplexor:
     angles, controls = drop_idle_controls(level.angles, level.controls)
     terms = parity_terms(angles)
-    tour = _tour(terms)[::-1]
-    for mask, following in zip(tour, [*tour[1:], 0], strict=True):
-        if abs(terms[mask]) > TOLERANCE:
-            circuit.ry(terms[mask], level.target)
-        for bit in set_bits(mask ^ following):
-            circuit.cz(controls[bit], level.target)
+    return _Multiplexor(controls, level.target, terms, _tour(terms))
 
 
 def _orders(bits: int) -> Iterator[tuple[int, ...]]:
@@ -83,16 +86,32 @@ def _orders(bits: int) -> Iterator[tuple[int, ...]]:
     yield from permutations(downwards) if bits <= _MOST_BITS_PERMUTED else (downwards, downwards[::-1])
 
 
+def _cost(multiplexors: Sequence[_Multiplexor]) -> int:
+    return sum(_length(multiplexor.tour) for multiplexor in multiplexors)
+
+
+def _cheapest_tree(states: Floats) -> list[_Multiplexor]:
+    return min(
+        (list(map(_multiplexor, tree_levels(states, order))) for order in _orders(bits_of(states[0]))), key=_cost
+    )
+
+
+def multiplexed_cost(states: Floats) -> int:
+    """The two-qubit gates of `multiplexed_preparation`, without building it."""
+    return _cost(_cheapest_tree(states))
+
+
 def multiplexed_preparation(states: Floats) -> QuantumCircuit:
     """|i>|0> to |i>|states[i]>, by one multiplexor for each level of the tree, in the cheapest order of its bits."""
-    bits = bits_of(states[0])
-    circuits = []
-    for order in _orders(bits):
-        circuit = QuantumCircuit(bits_of(states) + bits)
-        for level in tree_levels(states, order):
-            _append_level(circuit, level)
-        circuits.append(circuit)
-    return min(circuits, key=QuantumCircuit.num_nonlocal_gates)
+    circuit = QuantumCircuit(bits_of(states) + bits_of(states[0]))
+    for multiplexor in _cheapest_tree(states):
+        # Z Ry(t) Z = Ry(-t), and Z leaves the target's first state 0 alone: the tour may begin at its far end.
+        for mask, following in pairwise([*reversed(multiplexor.tour), 0]):
+            if abs(multiplexor.terms[mask]) > TOLERANCE:
+                circuit.ry(multiplexor.terms[mask], multiplexor.target)
+            for bit in set_bits(mask ^ following):
+                circuit.cz(multiplexor.controls[bit], multiplexor.target)
+    return circuit
 
 
 def append_phases(circuit: QuantumCircuit, phases: Floats, qubits: Sequence[int]) -> None:
@@ -101,8 +120,7 @@ def append_phases(circuit: QuantumCircuit, phases: Floats, qubits: Sequence[int]
     terms = parity_terms(phases)
     for top, target in enumerate(qubits):
         own = terms[1 << top : 2 << top]
-        tour = _tour(own)
-        for mask, following in zip(tour, [*tour[1:], 0], strict=True):
+        for mask, following in pairwise([*_tour(own), 0]):
             if abs(own[mask]) > TOLERANCE:
                 circuit.rz(-2 * own[mask], target)
             for bit in set_bits(mask ^ following):

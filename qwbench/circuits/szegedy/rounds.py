@@ -3,14 +3,14 @@
 In every circuit here the first register is qubits 0 .. n-1 and the second n .. 2n-1, lowest bit first.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
-from qiskit.circuit.library import ZGate
+from qiskit.circuit.library import CZGate, ZGate
 
-from qwbench.circuits.szegedy.tables import Floats, bits_of
+from qwbench.circuits.szegedy.tables import Floats, bits_of, set_bits
 from qwbench.strategies import controlled
 from qwbench.walks import Walk
 
@@ -30,36 +30,31 @@ def start_state(walk: Walk) -> Floats:
 
 def append_controlled(circuit: QuantumCircuit, gate: Gate, controls: Sequence[int], state: int, target: int) -> None:
     """`gate` acts where control j holds bit j of `state`."""
-    circuit.append(controlled(gate, len(controls), state) if controls else gate, [*controls, target])
+    circuit.append(controlled(gate, len(controls), state), [*controls, target])
 
 
-def append_sign_flip(circuit: QuantumCircuit, register: Sequence[int], value: int) -> None:
-    zeros = [qubit for bit, qubit in enumerate(register) if not value >> bit & 1]
-    for qubit in zeros:
-        circuit.x(qubit)
-    if len(register) == 2:
-        circuit.cz(*register)
-    else:
-        append_controlled(circuit, ZGate(), register[:-1], 2 ** (len(register) - 1) - 1, register[-1])
-    for qubit in zeros:
-        circuit.x(qubit)
+def sign_flips(bits: int, values: Iterable[int]) -> QuantumCircuit:
+    """Flip the sign of each of the values of a register, by one multi-controlled Z each."""
+    circuit = QuantumCircuit(bits)
+    for value in values:
+        zeros = set_bits(~value % 2**bits)
+        for qubit in zeros:
+            circuit.x(qubit)
+        circuit.append(CZGate() if bits == 2 else controlled(ZGate(), bits - 1), range(bits))
+        for qubit in zeros:
+            circuit.x(qubit)
+    return circuit
 
 
 def reflection(preparation: QuantumCircuit) -> QuantumCircuit:
     """I - 2 Pi, where Pi projects on the states that `preparation` makes of |i>|0>."""
     bits = preparation.num_qubits // 2
-    circuit = preparation.inverse()
-    append_sign_flip(circuit, range(bits, 2 * bits), 0)
-    circuit.compose(preparation, inplace=True)
-    return circuit
+    return preparation.inverse().compose(sign_flips(bits, [0]), range(bits, 2 * bits)).compose(preparation)
 
 
 def search_oracle(walk: Walk) -> QuantumCircuit:
     bits = walk.encoding.bits
-    circuit = QuantumCircuit(2 * bits)
-    for vertex in walk.marked:
-        append_sign_flip(circuit, range(bits), vertex)
-    return circuit
+    return QuantumCircuit(2 * bits).compose(sign_flips(bits, walk.marked), range(bits))
 
 
 def start_circuit(walk: Walk, states: Floats, prepare: Preparer) -> QuantumCircuit:

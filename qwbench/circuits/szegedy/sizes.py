@@ -1,37 +1,64 @@
-"""Estimates of the circuits' sizes from the number of vertices alone, so that a large graph is refused at once."""
+"""Estimates of the circuits' sizes. A small graph's rows are read; a large one is refused from its vertices alone."""
+
+import numpy as np
 
 from qwbench.circuits.construction import Size
-from qwbench.circuits.szegedy.rounds import live_rounds
+from qwbench.circuits.szegedy import multiplexed, symmetric
+from qwbench.circuits.szegedy.rounds import link_states, live_rounds
+from qwbench.circuits.szegedy.tables import TOLERANCE, tree_levels
 from qwbench.walks import Walk
 
+_MOST_BITS_READ = 8
+_MOST_BITS_GROUPED = 5
+_GATES_A_CONTROLLED_NODE = 8
+"""Two CX for the rotation, and about one Toffoli and its inverse: neighbouring gates share their other controls."""
 
-def _size(walk: Walk, steps: int, gates_a_node: int, reflections_a_round: int = 1) -> Size:
-    """Each vertex has a tree with a node for each label. The start runs through them once, and a reflection twice."""
+
+def _size(walk: Walk, preparation: int, reflections: int) -> Size:
+    """The start runs through the preparation once, and a reflection twice."""
     bits = walk.encoding.bits
-    trees = gates_a_node * walk.graph.vertices * 2**bits
-    return Size(2 * bits, trees * (1 + 2 * reflections_a_round * max(live_rounds(walk, steps) - 1, 1)))
+    flips = (1 + len(walk.marked)) * max(6 * bits - 11, 0)
+    return Size(2 * bits, preparation * (walk.start is None) + reflections * (2 * preparation + flips))
+
+
+def _reflections(walk: Walk, steps: int) -> int:
+    """At least one, since its gates are worked out whether they are used or not."""
+    return max(live_rounds(walk, steps) - 1, walk.encoding.bits > _MOST_BITS_READ)
+
+
+def _dense_nodes(walk: Walk) -> int:
+    """Each vertex has a tree, with a node for each vertex but one."""
+    return walk.graph.vertices * (walk.graph.vertices - 1)
+
+
+def _turning_nodes(walk: Walk) -> int:
+    if walk.encoding.bits > _MOST_BITS_READ:
+        return _dense_nodes(walk)
+    return sum(int(np.sum(np.abs(level.angles) > TOLERANCE)) for level in tree_levels(link_states(walk)))
+
+
+def _multiplexed_gates(walk: Walk) -> int:
+    return multiplexed.preparation_cost(walk) if walk.encoding.bits <= _MOST_BITS_READ else _dense_nodes(walk)
 
 
 def controlled_size(walk: Walk, steps: int) -> Size:
-    """A rotation and, where the gates share their partial ANDs, about four Toffolis for each node."""
-    return _size(walk, steps + 1, 14)
+    reflections = max(2 * steps if walk.model == "pagerank" else steps, _reflections(walk, steps))
+    return _size(walk, _GATES_A_CONTROLLED_NODE * _turning_nodes(walk), reflections)
 
 
 def symmetric_size(walk: Walk, steps: int) -> Size:
-    """As if no two rows were alike: the groups are not known until the matrix is built."""
-    return _size(walk, steps, 10)
+    """For a large graph, as if no two rows were alike: finding the groups is most of the work."""
+    if walk.encoding.bits <= _MOST_BITS_GROUPED:
+        return _size(walk, symmetric.preparation_cost(walk), _reflections(walk, steps))
+    return _size(walk, _GATES_A_CONTROLLED_NODE * _turning_nodes(walk), max(_reflections(walk, steps), 1))
 
 
 def multiplexed_size(walk: Walk, steps: int) -> Size:
-    return _size(walk, steps, 1)
+    return _size(walk, _multiplexed_gates(walk), _reflections(walk, steps))
 
 
 def arcs_size(walk: Walk, steps: int) -> Size:
-    """A coin other than Grover's takes a reflection for each side but one."""
-    grover = _size(walk, steps, 1)
-    if walk.coin_name == "grover" or walk.encoding.bits > _MOST_BITS_INSPECTED:
-        return grover
-    return _size(walk, steps + 1, 1, walk.coin_sides)
-
-
-_MOST_BITS_INSPECTED = 12
+    """A coin other than Grover's takes a reflection and a table of phases for each side but one."""
+    if walk.coin_name == "grover" or walk.encoding.bits > _MOST_BITS_READ:
+        return multiplexed_size(walk, steps)
+    return _size(walk, 2 * len(walk.arcs.heads), max(steps, 1) * walk.coin_sides)

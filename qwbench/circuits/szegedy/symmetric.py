@@ -120,6 +120,11 @@ def build(walk: Walk, steps: int) -> QuantumCircuit:
     return reflecting_walk(walk, steps, *_parts(walk))
 
 
+def preparation_cost(walk: Walk) -> int:
+    """Two-qubit gates, about, where neighbouring gates share all their controls but one."""
+    return sum(2 if len(gate.qubits) == 2 else 6 for gate in _parts(walk)[1].data if len(gate.qubits) > 1)
+
+
 def uses_strategy(walk: Walk) -> bool:
     """From three bits on, the reflection about 0 has two controls."""
     return walk.encoding.bits > 2 or any(len(gate.qubits) > 2 for part in _parts(walk) for gate in part.data)

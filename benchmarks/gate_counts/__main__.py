@@ -70,7 +70,7 @@ def beside_the_peer() -> tuple[list[list[object]], list[list[object]]]:
         auto = ours(walk, steps)
         seconds = time.process_time() - started
         ideal = exact_distribution(walk, steps)
-        theirs = [peer.compile_qwalk(walk, steps, fez, name) for name in ("qiskit", "tket")[: 1 + small]]
+        theirs = [peer.compile_qwalk(walk, steps, fez, name) for name in ("qiskit:3", "tket")[: 1 + small]]
         mine = [peer.Compiled(done.circuit, ideal) for done in (ours(walk, steps, "complement", "n-ancilla"), auto)]
         gates = [entry.circuit.num_nonlocal_gates() for entry in (*theirs, *mine)]
         ratio = min(gates[:-2]) / gates[-1]

@@ -1,6 +1,7 @@
 """MQT Bench's `qwalk`, compiled with every advantage that qwbench's own circuits get.
 
-It reads the position alone, sees only the live qubits and couplers, and keeps the best of several seeds.
+It reads the position alone, sees only the live qubits and couplers, is moved to the best qubits for its shape, and
+keeps the best of several seeds.
 """
 
 from dataclasses import dataclass
@@ -9,9 +10,9 @@ from mqt.bench.benchmarks import create_circuit
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
 
 from qwbench.compilers import find_compiler
+from qwbench.compilers.candidates import best_placed, candidate
 from qwbench.compilers.chip import chip_of
-from qwbench.compilers.costs import rank
-from qwbench.compilers.gates import moved, read_gates
+from qwbench.compilers.gates import moved
 from qwbench.compilers.verification.verdict import verify
 from qwbench.devices import Device
 from qwbench.walks import Walk, exact_distribution
@@ -43,19 +44,20 @@ def cx_count(bits: int, steps: int) -> int:
 
 def compile_qwalk(walk: Walk, steps: int, device: Device, compiler: str) -> Compiled:
     """Ends the benchmark unless the circuit is the mirror image of `walk`: its coin side 1 moves up."""
-    chip, bits = chip_of(device), walk.encoding.bits
+    chip, bits, using = chip_of(device), walk.encoding.bits, find_compiler(compiler)
     circuit = qwalk(bits, steps)
 
     def route(seed: int) -> QuantumCircuit:
         if compiler == "tket":
-            return find_compiler("tket").route(circuit, chip, seed)
+            return using.route(circuit, chip, seed)
         return transpile(circuit, target=chip.live.target, optimization_level=3, seed_transpiler=seed)
 
     seeds = SEEDS if bits < _FEW_SEEDS_FROM_BITS and compiler != "tket" else SEEDS[:3]
-    best = min(map(route, seeds), key=lambda routed: rank(read_gates(routed), chip))
+    routed = (candidate(lambda _, seed=seed: route(seed), using, chip) for seed in seeds)
+    best = min((best_placed(found, chip, using) for found in routed), key=lambda found: found.rank)
     exact = exact_distribution(walk, steps)
     ideal = Distribution.from_entries(exact.size, -exact.support % exact.size, exact.probabilities)
-    verdict = verify(best, read_gates(best), chip.qubits, device, ideal, walk.encoding)
+    verdict = verify(best.circuit, best.gates, chip.qubits, device, ideal, walk.encoding)
     if not verdict.verified:
         raise SystemExit(f"qwalk on {walk.graph.name} with {compiler}: {verdict.message}")
-    return Compiled(moved(best, chip.qubits, device.qubits), ideal)
+    return Compiled(moved(best.circuit, chip.qubits, device.qubits), ideal)

@@ -13,7 +13,6 @@ from qwbench.compilers.candidates import (
     SHAPED_STRATEGY,
     Candidate,
     best_shaped,
-    candidate,
     checked,
     is_hopeless,
     routed,
@@ -21,9 +20,7 @@ from qwbench.compilers.candidates import (
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
 from qwbench.compilers.costs import Rank
-from qwbench.compilers.gates import active_circuit, moved, read_gates
 from qwbench.compilers.logical import Lowered, Plan, lowered, make_plan
-from qwbench.compilers.placement import best_placement, footprint
 from qwbench.compilers.verification.verdict import Verdict
 from qwbench.errors import LimitError
 from qwbench.strategies import STRATEGIES, UNUSED, strategy_names
@@ -33,6 +30,8 @@ AUTO = "auto"
 
 _OPTIMISED_SHARE = 0.5
 """Of the CX that a construction writes, and again of those that it estimates, at least this share is taken to stay."""
+_ESTIMATE_SLACK = 50
+"""A first step can cost far less than its estimate."""
 _FREE_EFFORT = 4_000
 """Effort is in two-qubit gates compiled. Until this much is spent, only a bound prunes; then a forecast does too."""
 _MOST_EFFORT = 12_000
@@ -110,7 +109,8 @@ def search(
     attempts: list[_Attempt] = []
     for name, size in sorted(sizes.items(), key=lambda entry: entry[1].two_qubit_gates):
         plan = make_plan(subject, steps, name)
-        if size.qubits > len(chip.qubits) or state.rules_out(plan, _OPTIMISED_SHARE**2 * size.two_qubit_gates):
+        at_least = _OPTIMISED_SHARE**2 * size.two_qubit_gates - _ESTIMATE_SLACK
+        if size.qubits > len(chip.qubits) or state.rules_out(plan, at_least):
             continue
         with state.within_limits():
             check_size(subject, steps, name)
@@ -119,7 +119,7 @@ def search(
             attempts += _route_strategies(plan, state)
     for attempt in sorted(attempts, key=lambda attempt: attempt.found.rank)[:2]:
         if state.contends(attempt.found.rank):
-            _refine(attempt, state)
+            _try_more_seeds(attempt, state)
     return state
 
 
@@ -168,22 +168,10 @@ def _is_promising(plan: Plan, built: Lowered, earlier: list[_Attempt], state: Se
     return not state.rules_out(plan, built.costs.cx_count or 0)
 
 
-def _refine(attempt: _Attempt, state: Search) -> None:
-    """Give a routed circuit more seeds, and the best results the best placement."""
+def _try_more_seeds(attempt: _Attempt, state: Search) -> None:
     effort = state.compiler.slowness * (attempt.found.rank.two_qubit_count + 1)
     count = min(_EXTRA_SEEDS, int(_FREE_EFFORT / 2 / effort))
     seeds = [state.seed + _SEED_STRIDE * (index + 1) for index in range(count)]
     others = [routed(attempt.built, state.chip, state.compiler, seed) for seed in seeds]
-    for found in sorted([attempt.found, *others], key=lambda found: found.rank)[:3]:
-        placed = _placed_anew(found, state) or found
-        for option in sorted([found, placed], key=lambda option: option.rank):
-            state.offer(attempt.plan, attempt.strategy, option)
-
-
-def _placed_anew(found: Candidate, state: Search) -> Candidate | None:
-    narrow, qubits = active_circuit(found.circuit)
-    placement = best_placement(footprint(read_gates(narrow), len(qubits)), state.chip)
-    if not placement or placement.qubits == qubits:
-        return None
-    placed = moved(narrow, placement.qubits, len(state.chip.qubits))
-    return candidate(lambda using: using.finish(placed, state.chip), state.compiler, state.chip)
+    for found in sorted(others, key=lambda found: found.rank):
+        state.offer(attempt.plan, attempt.strategy, found)

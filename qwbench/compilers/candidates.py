@@ -1,7 +1,7 @@
 """The compiled circuits that one construction and strategy can give on a chip."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -9,10 +9,10 @@ from qiskit import QuantumCircuit
 from qwbench.compilers.chip import Chip
 from qwbench.compilers.compiler import Compiler
 from qwbench.compilers.costs import Rank, rank
-from qwbench.compilers.gates import Gate, moved, read_gates
+from qwbench.compilers.gates import Gate, active_qubits, moved, read_gates
 from qwbench.compilers.logical import Lowered, Plan, shapes
 from qwbench.compilers.memo import Memo
-from qwbench.compilers.placement import best_placement
+from qwbench.compilers.placement import best_placement, footprint
 from qwbench.compilers.verification.verdict import Verdict, verify
 from qwbench.errors import LimitError
 from qwbench.walks.outcomes import Distribution, Encoding
@@ -50,7 +50,23 @@ def routed(built: Lowered, chip: Chip, compiler: Compiler, seed: int) -> Candida
             f"the circuit has {built.written_cx:,} CX gates, and this compiler's limit is {compiler.most_cx:,}. "
             "Take fewer steps, or a cheaper construction or strategy."
         )
-    return candidate(lambda using: using.route(built.circuit, chip, seed), compiler, chip)
+    return best_placed(candidate(lambda using: using.route(built.circuit, chip, seed), compiler, chip), chip, compiler)
+
+
+def best_placed(found: Candidate, chip: Chip, compiler: Compiler) -> Candidate:
+    """Move a routed circuit to the best qubits for its shape, so that cases differ by their circuits and not by luck.
+
+    Qiskit's own choice averages over each qubit's instructions, and so misjudges bad readouts.
+    """
+    active, width = active_qubits(found.gates), len(chip.qubits)
+    placement = best_placement(footprint(found.gates, active), chip)
+    if not placement or placement.qubits == active or not found.rank.loss:
+        return found
+    idle = iter(sorted(set(range(width)) - set(placement.qubits)))
+    goal = dict(zip(active, placement.qubits, strict=True))
+    placed = moved(found.circuit, [goal[qubit] if qubit in goal else next(idle) for qubit in range(width)], width)
+    option = candidate(lambda using: placed if chip.is_uniform else using.finish(placed, chip), compiler, chip)
+    return replace(option, make=found.make) if option.rank < found.rank else found
 
 
 def best_shaped(plan: Plan, chip: Chip, compiler: Compiler) -> Candidate | None:
@@ -91,5 +107,6 @@ def checked(
     """Verify a candidate. One that misses by no more than rounding explains is compiled again, exactly."""
     verdict = verify(found.circuit, found.gates, chip.qubits, chip.device, ideal, encoding)
     if verdict.verified is False and compiler.exact and verdict.distance and verdict.distance < _ROUNDING_DISTANCE:
-        return checked(candidate(found.make, compiler.exact, chip), chip, compiler.exact, ideal, encoding)
+        again = best_placed(candidate(found.make, compiler.exact, chip), chip, compiler.exact)
+        return checked(again, chip, compiler.exact, ideal, encoding)
     return found, verdict

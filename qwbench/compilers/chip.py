@@ -41,6 +41,12 @@ class Chip:
     def entanglers(self) -> frozenset[str]:
         return frozenset(name for name, qubits in self.losses if len(qubits) == 2)
 
+    @cached_property
+    def is_uniform(self) -> bool:
+        """Whether all qubits have the same gates, and all couplers too, both ways."""
+        full = {1: len(self.qubits), 2: len(self.coupler_losses)}
+        return all(len(sites) == full[len(next(iter(sites)))] for sites in self.live.instructions.values())
+
     @property
     def is_cx_like(self) -> bool:
         """Whether each two-qubit gate is a CX up to one-qubit gates. An iSWAP or a ZZ rotation is worth two."""

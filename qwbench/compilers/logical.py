@@ -12,7 +12,7 @@ from qwbench.compilers.compilation import Costs
 from qwbench.compilers.gates import read_gates
 from qwbench.compilers.memo import Memo
 from qwbench.compilers.placement import Footprint, footprint
-from qwbench.compilers.qiskit_levels import in_logical_gates
+from qwbench.compilers.qiskit_levels import in_logical_gates, in_pulses
 from qwbench.strategies import STRATEGIES, lower
 from qwbench.walks import Walk
 
@@ -87,8 +87,7 @@ def lowered(plan: Plan, strategy: str) -> Lowered:
 
 def shapes(plan: Plan) -> list[Shape]:
     def shape(circuit: QuantumCircuit) -> Shape:
-        # In CX, so that a swap weighs three times what a CZ does.
-        return Shape(circuit, footprint(read_gates(in_logical_gates(circuit, 0)), circuit.num_qubits))
+        return Shape(circuit, footprint(read_gates(in_pulses(circuit)), range(circuit.num_qubits)))
 
     return _SHAPES.get(plan, lambda: list(map(shape, shaped_circuits(plan.subject, plan.steps, plan.construction))))
 

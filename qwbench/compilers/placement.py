@@ -14,6 +14,8 @@ from qwbench.compilers.gates import Gate
 
 # The search is exhaustive while the partial placements fit the beam. The wider one is for those that die out.
 _BEAMS = (1024, 16384)
+_MOST_CELLS = 3_000_000
+"""Partial placements times the qubits of the chip."""
 _MOST_EXTENSIONS = 2_000_000
 _FRAME_CHANGES = frozenset({"rz", "p", "u1", "z", "s", "sdg", "t", "tdg"})
 
@@ -39,10 +41,13 @@ class Placement(NamedTuple):
     """The chip's qubit for each of the circuit's."""
 
 
-def footprint(gates: Sequence[Gate], width: int) -> Footprint:
+def footprint(gates: Sequence[Gate], used: Sequence[int]) -> Footprint:
+    """Its qubit i is the gates' qubit `used[i]`."""
+    number = {qubit: index for index, qubit in enumerate(used)}
     pairs: Counter[tuple[int, int]] = Counter()
-    pulses, readouts = [0] * width, [0] * width
-    for (name, qubits), count in Counter([gate[:2] for gate in gates]).items():
+    pulses, readouts = [0] * len(used), [0] * len(used)
+    for (name, on), count in Counter([gate[:2] for gate in gates]).items():
+        qubits = [number[qubit] for qubit in on]
         if len(qubits) == 2:
             pairs[min(qubits), max(qubits)] += count
         elif name == "measure":
@@ -61,7 +66,7 @@ def best_placement(footprint: Footprint, chip: Chip) -> Placement | None:
     for a, b, count in footprint.pairs:
         links[a][b] = links[b][a] = count
     for beam in _BEAMS:
-        placement, exhaustive = _search(footprint, links, chip, beam)
+        placement, exhaustive = _search(footprint, links, chip, min(beam, _MOST_CELLS // len(chip.qubits)))
         if placement or exhaustive:
             break
     return placement

@@ -13,7 +13,8 @@ from qwbench.compilers.direction import compile_target, turned
 from qwbench.compilers.presets import preset
 from qwbench.compilers.small_angles import hide_small_angles
 
-_LOGICAL_GATES = ["cx", "u"]
+_LOGICAL_GATES = ("cx", "u")
+_PULSE_GATES = ("cz", "sx", "x", "rz")
 _HIGHEST_EXACT_LEVEL = 1
 # Passes are built once and shared, and a pass keeps its state on itself while it runs.
 _RUNNING = Lock()
@@ -21,7 +22,12 @@ _RUNNING = Lock()
 
 def in_logical_gates(circuit: QuantumCircuit, level: int) -> QuantumCircuit:
     """In CX and one-qubit gates, with all pairs coupled."""
-    return _run(_logical_passes(level), circuit, None, level)
+    return _run(_unrouted_passes(_LOGICAL_GATES, level), circuit, _unrouted_target(_LOGICAL_GATES), level)
+
+
+def in_pulses(circuit: QuantumCircuit) -> QuantumCircuit:
+    """In the gates of a typical device, to estimate how often each qubit is driven. Not for running."""
+    return _run(_unrouted_passes(_PULSE_GATES, 1), circuit, _unrouted_target(_PULSE_GATES), 0)
 
 
 def route(circuit: QuantumCircuit, chip: Chip, seed: int, *, level: int, exact: bool = False) -> QuantumCircuit:
@@ -39,19 +45,24 @@ def only_routed(circuit: QuantumCircuit, chip: Chip, seed: int) -> QuantumCircui
     return _run(passes.layout + passes.routing, circuit, compile_target(chip), 0)
 
 
-def _run(passes: PassManager, circuit: QuantumCircuit, target: Target | None, level: int) -> QuantumCircuit:
+def _run(passes: PassManager, circuit: QuantumCircuit, target: Target, level: int) -> QuantumCircuit:
     hidden, angles = hide_small_angles(circuit) if level else (circuit, {})
     with _RUNNING:
         compiled = passes.run(hidden)
     if not angles:
         return compiled
     compiled.assign_parameters(angles, inplace=True, strict=False)
-    return Optimize1qGatesDecomposition(basis=None if target else _LOGICAL_GATES, target=target)(compiled)
+    return Optimize1qGatesDecomposition(target=target)(compiled)
 
 
 @cache
-def _logical_passes(level: int) -> PassManager:
-    return preset(level, basis_gates=_LOGICAL_GATES, seed_transpiler=0)
+def _unrouted_target(gates: tuple[str, ...]) -> Target:
+    return Target.from_configuration([*gates, "measure"])
+
+
+@cache
+def _unrouted_passes(gates: tuple[str, ...], level: int) -> PassManager:
+    return preset(level, basis_gates=list(gates), seed_transpiler=0)
 
 
 @lru_cache(maxsize=256)
@@ -65,7 +76,12 @@ def _routing_passes(chip: Chip, level: int, exact: bool, seed: int) -> PassManag
 
 @lru_cache(maxsize=256)
 def _finishing_passes(chip: Chip, level: int) -> PassManager:
-    return preset(level, target=compile_target(chip), layout_method="trivial", routing_method="none", seed_transpiler=0)
+    """The level's last two stages. One-qubit gates are merged first, or any resynthesis would look like a gain."""
+    target = compile_target(chip)
+    passes = preset(level, target=target, layout_method="trivial", seed_transpiler=0)
+    if not passes.optimization:
+        return passes.translation
+    return passes.translation + Optimize1qGatesDecomposition(target=target) + passes.optimization
 
 
 def _compiler(level: int, summary: str) -> Compiler:

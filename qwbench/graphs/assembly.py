@@ -39,7 +39,12 @@ def assemble(
         f"{counted(repeated, 'repeated edge')} added up": repeated > 0,
         f"{counted(zeros, 'edge')} of weight 0 left out": zeros > 0,
     }
-    clauses = [listing.kind, *listing.notes, *(remark for remark, holds in remarks.items() if holds)]
+    clauses = [
+        listing.kind,
+        *listing.notes,
+        *listing.labels.doubts(),
+        *(remark for remark, holds in remarks.items() if holds),
+    ]
     return Graph(
         name=name,
         edges=int(matrix.nnz) if directed else pairs,

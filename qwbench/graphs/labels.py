@@ -15,6 +15,7 @@ from qwbench.errors import InputError
 from qwbench.text import quoted
 
 _MOST_COMPARED = 20_000
+_INVISIBLE = {0xA0: " ", 0x202F: " ", 0x2007: " ", 0x200B: None, 0xFEFF: None, 0x200E: None, 0x200F: None}
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -53,6 +54,17 @@ class Labels(Sequence[str]):
             raise InputError(f"no vertex is labelled {quoted(text)}. {self._remedy(text)}")
         return found
 
+    def doubts(self) -> list[str]:
+        """Remarks on labels that look like slips: "Bern" beside "BERN", or "n/a" among numbers."""
+        if isinstance(self._values, range | np.ndarray) or len(self) > _MOST_COMPARED:
+            return []
+        seen: dict[str, str] = {}
+        twins = ((seen.setdefault(_likeness(label), label), label) for label in self)
+        if pair := next((pair for pair in twins if pair[0] != pair[1]), None):
+            return [f"{quoted(pair[0])} and {quoted(pair[1])} kept as different vertices"]
+        words = [label for label in self if not label.lstrip("+-").isdigit()]
+        return [f"{quoted(words[0])} kept as a vertex among numbers"] if 0 < 4 * len(words) < len(self) else []
+
     def _find(self, text: str) -> int | None:
         if not isinstance(self._values, range | np.ndarray):
             return self._positions.get(text)
@@ -89,4 +101,6 @@ def label_text(value: object) -> str:
     return text.strip()
 
 
-_INVISIBLE = {0xA0: " ", 0x202F: " ", 0x2007: " ", 0x200B: None, 0xFEFF: None, 0x200E: None, 0x200F: None}
+def _likeness(label: str) -> str:
+    folded = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+    return re.sub(r"(?<=\d)[ ,.](?=\d{3}\b)", "", folded)

@@ -49,7 +49,7 @@ def scale_free_edges(vertices: int, seed: int) -> tuple[Vertices, Vertices]:
         while ends[place] == first:
             place = (place + 1) % len(ends)
         ends.extend((vertex, first, vertex, ends[place]))
-    newer, older = np.asarray(ends).reshape(-1, 2).T
+    newer, older = np.asarray(ends)[::2], np.asarray(ends)[1::2]
     turned = _numbers(len(newer), seed, "direction") % 4 == 0
     return np.where(turned, older, newer), np.where(turned, newer, older)
 

@@ -36,7 +36,7 @@ _SIGNS = re.compile(
 _EAST_ASIAN = {
     "shift_jis": ("cp932", re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+")),
     "euc_kr": ("cp949", re.compile("[\uac00-\ud7a3]+")),
-    "gb2312": ("gb18030", re.compile("[\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]+")),
+    "gb2312": ("gb18030", re.compile("[\xe0-\u01dc\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]+")),
 }
 
 

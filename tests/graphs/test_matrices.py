@@ -42,6 +42,8 @@ def with_side(labels, rows=ROWS):
         ((",a,b,c,d\n" + with_side("abcd")).replace("\n", ",\n"), "abcd"),
         ((",u,v,w,x\n" + with_side("uvwx")), "uvwx"),
         ((",,a,b,c,d\n" + with_side([",a", ",b", ",c", ",d"])), "abcd"),
+        (",A,B,C,D\n" + with_side("abcd"), "abcd"),
+        (",a,b,c,d,notes\n" + with_side("abcd").replace("\n", ",checked\n"), "abcd"),
         (",V1,V2,V3,V4\n" + with_side("1234"), "1234"),
         (",X1,X2,X3,X4\n" + with_side("1234"), "1234"),
         (",a,b,c,d\n" + with_side("0123"), "abcd"),
@@ -102,6 +104,7 @@ def test_transpose_reads_column_to_row(tmp_path):
         (",a,b,c,e\n" + with_side("abcd"), 'column "e" and no such row'),
         (",a,b,c,c\n" + with_side("abcc"), 'two columns .* "c"'),
         ("0,1,2,3,4\n" + with_side("1234"), "labels or weights.*--header"),
+        (",a,b,All\na,0,2,2\nb,3,1,4\nAll,3,3,6\n", '"All" hold totals'),
         (ROWS.translate(str.maketrans("1235", "0000")), "empty"),
     ],
 )

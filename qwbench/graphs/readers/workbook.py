@@ -101,7 +101,7 @@ def _text(sheet: Any) -> str:
     sheet.reset_dimensions()  # Some programs declare too few rows, or a million.
     rows, cells = [], 0
     for row in sheet.iter_rows():
-        cells += len(row) + 1
+        cells += max(len(row), MOST_CELLS >> 20)  # An empty row counts too, so that Excel's 2^20 rows just fit.
         _check_cells(cells)
         rows.append([_cell_text(cell) for cell in row])
         while rows[-1] and not rows[-1][-1]:

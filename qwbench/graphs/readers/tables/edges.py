@@ -20,15 +20,14 @@ from qwbench.text import quoted
 BULK_CHARACTERS = 1 << 18
 """Below this, importing Arrow takes longer than it saves."""
 
-_MOST_COMPARED = 100_000
-_WHOLE_FLOAT = re.compile(r"[0-9]+[.,](?:0{1,2}|0{4,})|[0-9]\.[0-9]+e\+[0-9]+")
+_WHOLE_FLOAT = re.compile(r"[0-9]+[.,](?:0{1,2}|0{4,})|[0-9](?:\.[0-9]+)?[eE]\+[0-9]+")
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]*")
 
 
 def read_edges(dialect: Dialect, head: Head, options: ReadOptions) -> Listing:
     layout, notes = find_layout(dialect, head, options)
     columns = edge_columns(dialect.table, layout)
-    labels, numbers = _labels(columns.names, notes)
+    labels, numbers = _labels(columns.names)
     tails, heads = (ends if numbers is None else numbers[ends] for ends in (columns.tails, columns.heads))
     if columns.unweighted:
         notes.append(f"{counted(columns.unweighted, 'edge')} without a weight given 1")
@@ -46,7 +45,7 @@ def edge_columns(table: Table, layout: Layout) -> Columns:
     return read_bulk(table, layout)
 
 
-def _labels(names: list[str] | Vertices, notes: list[str]) -> tuple[Labels, Vertices | None]:
+def _labels(names: list[str] | Vertices) -> tuple[Labels, Vertices | None]:
     """The labels in their order, and the vertex for each of `names` where that is not its position."""
     check_graph_size(len(names), 0)
     if isinstance(names, np.ndarray):
@@ -59,10 +58,6 @@ def _labels(names: list[str] | Vertices, notes: list[str]) -> tuple[Labels, Vert
     distinct = texts if texts == names else list(dict.fromkeys(texts))
     order = label_order(distinct)
     labels = distinct if isinstance(order, range) else [distinct[place] for place in order]
-    if len(labels) <= _MOST_COMPARED:
-        seen: dict[str, str] = {}
-        if twin := next((label for label in labels if seen.setdefault(label.casefold(), label) != label), None):
-            notes.append(f"{quoted(seen[twin.casefold()])} and {quoted(twin)} kept as different vertices")
     if labels is texts:
         return Labels(labels), None
     positions = {label: position for position, label in enumerate(labels)}

@@ -25,7 +25,8 @@ class Head:
 
 
 def read_head(table: Table) -> Head:
-    rows, cells, complete = [], 0, True
+    rows: list[Row] = []
+    cells, complete = 0, True
     for row in table.rows():
         if len(rows) >= _MOST_ROWS or (cells > _MOST_CELLS and len(rows) > 4):
             complete = False
@@ -40,12 +41,12 @@ def read_head(table: Table) -> Head:
 
 
 def _titles(rows: list[Row]) -> int:
-    """How many rows stand above the table. None of them shares a word with a row of it."""
-    counts = Counter(cell for row in rows for cell in set(row.cells))
-    width = Counter(len(row.filled) for row in rows[len(rows) // 2 :][::-1]).most_common(1)[0][0]
+    """How many rows stand above a header of known names, or else are unlike the rest and share no cell with them."""
     for place, row in enumerate(rows[:_MOST_TITLES]):
         if _is_edge_header(row, rows[place + 1 :]):
             return place
+    counts = Counter(cell for row in rows for cell in set(row.cells))
+    width = Counter(len(row.filled) for row in rows[len(rows) // 2 :][::-1]).most_common(1)[0][0]
     place = 0
     while place < min(len(rows) - 1, _MOST_TITLES) and _is_title(rows[place], rows[place + 1], width, counts):
         place += 1
@@ -65,7 +66,7 @@ def _is_title(row: Row, following: Row, width: int, counts: Counter[str]) -> boo
     cells = [cell for cell in row.cells if cell]
     texts = [cell for cell in cells if not is_number(cell)]
     if len(cells) == 1:
-        return counts[cells[0]] == 1 or not texts
+        return counts[cells[0]] == 1 if texts else len(row.cells) == 1  # A lone number counts the vertices.
     if not texts or is_number(cells[0]) or any(counts[cell] > 1 for cell in texts):
         return False
     if len(cells) >= width - 1 and len(texts) == 1 and len(cells) > 2:
@@ -73,4 +74,5 @@ def _is_title(row: Row, following: Row, width: int, counts: Counter[str]) -> boo
     is_other_shape = len(row.filled) != width and not (len(row.filled) == width - 1 > 2)
     is_set_apart = following.line > row.line + 1 and not any(map(is_number, following.cells))
     is_weighted_edge = len(cells) == 3 and is_number(cells[2]) and width == 2
-    return (is_other_shape and not is_weighted_edge) or (is_set_apart and len(cells) < width) or cells[0].endswith(":")
+    is_detail = cells[0].endswith(":") and not counts[cells[0][:-1]]  # Such as "Exported: today".
+    return (is_other_shape and not is_weighted_edge) or (is_set_apart and len(cells) < width) or is_detail

@@ -1,5 +1,7 @@
 """Whether the first row of an edge list names its columns or is an edge."""
 
+from collections import Counter
+
 from qwbench.errors import InputError
 from qwbench.graphs.options import HEADER_SETTING, ReadOptions
 from qwbench.graphs.readers.tables import names
@@ -51,7 +53,11 @@ def _is_header(dialect: Dialect, head: Head) -> bool:
         return True
     if names.is_row_number(first[0]) or names.lone_end(first) or names.weight_column(first) is not None:
         return True
-    if not any(map(is_number, first)) and _is_only_lone_edge(dialect.table, head):
+    if (
+        not any(map(is_number, first[2:]))
+        and not any(map(is_number, vertices))
+        and _is_only_lone_edge(dialect.table, head)
+    ):
         raise InputError(
             f"line {head.rows[0].line}: {quoted(', '.join(first))} could be a header or an edge. Set {HEADER_SETTING}."
         )
@@ -77,8 +83,8 @@ def _is_only_lone_edge(table: Table, head: Head) -> bool:
     first = head.rows[0].cells[:2]
     if not head.complete:
         return all(table.text.count(cell) == 1 for cell in first)
-    ends = [cell for row in head.rows[1:] for cell in row.cells[:2]]
-    others_touch = all(any(ends.count(cell) > 1 for cell in row.cells[:2]) for row in head.rows[1:])
+    ends = Counter(cell for row in head.rows[1:] for cell in row.cells[:2])
+    others_touch = all(any(ends[cell] > 1 for cell in row.cells[:2]) for row in head.rows[1:])
     return others_touch and max(map(len, first)) > 1
 
 

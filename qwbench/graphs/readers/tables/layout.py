@@ -1,53 +1,21 @@
 """Which columns of an edge list hold the ends, the weight and the direction."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from qwbench.errors import InputError, unknown_name
+from qwbench.errors import InputError
 from qwbench.graphs.options import NO_WEIGHT, ReadOptions, setting
 from qwbench.graphs.readers.attributes import DIRECTIONS
-from qwbench.graphs.readers.tables import names
+from qwbench.graphs.readers.tables import doubts, names
 from qwbench.graphs.readers.tables.columns import Layout
 from qwbench.graphs.readers.tables.dialect import Dialect
 from qwbench.graphs.readers.tables.head import Head
 from qwbench.graphs.readers.tables.header import find_header
-from qwbench.graphs.readers.tables.rows import SPACES, Row
-from qwbench.graphs.weights import decimal_mark, is_number, whole_number
+from qwbench.graphs.readers.tables.sample import Sample
+from qwbench.graphs.weights import decimal_mark
 from qwbench.text import quoted
 
-_UNIX_TIMES = (range(5 * 10**8, 3 * 10**9), range(5 * 10**11, 3 * 10**12))
-
-
-@dataclass(frozen=True)
-class _Columns:
-    header: list[str] | None
-    body: list[Row]
-
-    @property
-    def count(self) -> int:
-        return len(self.header) if self.header else max(len(row.filled) for row in self.body)
-
-    def values(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self.body if column < len(row.cells) and row.cells[column]]
-
-    def numbers(self, column: int) -> int:
-        return sum(map(is_number, self.values(column)))
-
-    def is_numeric(self, column: int) -> bool:
-        return 2 * self.numbers(column) >= len(self.values(column)) > 0
-
-    def name(self, column: int) -> str:
-        return quoted(self.header[column]) if self.header and self.header[column] else str(column + 1)
-
-    def find(self, name: str) -> int:
-        """By its name, or else by its number from 1."""
-        keys = [names.key(cell) or cell for cell in self.header or ()]
-        if (names.key(name) or name) in keys:
-            return keys.index(names.key(name) or name)
-        numbers = [str(column + 1) for column in range(self.count)]
-        if name not in numbers:
-            raise unknown_name("column", name, list(filter(None, self.header or numbers)))
-        return numbers.index(name)
+_AMOUNT = re.compile(r"[$€£]?\s?[\d.,]+(?:/\d+)?\s?[%$€£]?")
 
 
 def find_layout(dialect: Dialect, head: Head, options: ReadOptions) -> tuple[Layout, list[str]]:
@@ -55,14 +23,17 @@ def find_layout(dialect: Dialect, head: Head, options: ReadOptions) -> tuple[Lay
     header, body = find_header(dialect, head, options)
     if not body:
         raise InputError("the graph is empty: the table has a header and no edges. List at least one.")
-    columns = _Columns(header, body)
+    columns = Sample(header, body, head.complete)
     tail, head_column, are_named = _ends(columns, options)
     others = [column for column in range(columns.count) if column not in (tail, head_column)]
     direction = next((column for column in others if _holds_directions(columns, column)), None)
     weight = _weight(columns, others, are_named, options)
     ignored = [column for column in others if column not in (weight, direction) and columns.values(column)]
     if not are_named and not dialect.konect:
-        _check_positions(columns, (tail, head_column), weight, ignored, options, dialect.table.separator)
+        doubts.check_widths(columns, weight, dialect.table.separator)
+        doubts.check_ends(columns, tail, head_column, ignored)
+        if weight is not None and not options.weight:
+            doubts.check_weights(columns, weight, ignored)
     values = [] if weight is None else columns.values(weight)
     mark = options.decimal or decimal_mark(values, dialect.table.separator == ";")
     notes = [f"edges from column {columns.name(tail)} to {columns.name(head_column)}"]
@@ -86,7 +57,7 @@ def find_layout(dialect: Dialect, head: Head, options: ReadOptions) -> tuple[Lay
     ), notes
 
 
-def _ends(columns: _Columns, options: ReadOptions) -> tuple[int, int, bool]:
+def _ends(columns: Sample, options: ReadOptions) -> tuple[int, int, bool]:
     """The two columns, and whether they were named rather than taken by position."""
     if options.columns:
         tail, head = map(columns.find, options.columns)
@@ -113,7 +84,7 @@ def _are_distinct(values: Sequence[str]) -> bool:
     return len(set(values)) == len(values)
 
 
-def _holds_directions(columns: _Columns, column: int) -> bool:
+def _holds_directions(columns: Sample, column: int) -> bool:
     """Gephi's Type column, or one named directed."""
     values = {value.lower() for value in columns.values(column)}
     if columns.header and names.key(columns.header[column]) == "directed":
@@ -121,7 +92,7 @@ def _holds_directions(columns: _Columns, column: int) -> bool:
     return bool(values & {"directed", "undirected"})
 
 
-def _weight(columns: _Columns, others: list[int], are_named: bool, options: ReadOptions) -> int | None:
+def _weight(columns: Sample, others: list[int], are_named: bool, options: ReadOptions) -> int | None:
     if options.weight == NO_WEIGHT:
         return None
     if options.weight is not None:
@@ -131,7 +102,7 @@ def _weight(columns: _Columns, others: list[int], are_named: bool, options: Read
         return column
     if columns.header:
         if (named := names.weight_column([columns.header[column] for column in others])) is not None:
-            return others[named] if columns.values(others[named]) else None
+            return others[named] if columns.values(others[named]) or not columns.complete else None
         alike = [column for column in others if names.is_like_weight(columns.header[column])]
         if numeric := [column for column in alike if columns.numbers(column)]:
             return numeric[0]
@@ -140,55 +111,7 @@ def _weight(columns: _Columns, others: list[int], are_named: bool, options: Read
     elif are_named:
         return None
     after = [column for column in others if column > 1 and columns.values(column)]
-    if after and columns.numbers(after[0]):
+    is_lone_row = len(columns.body) == 1 and columns.count == 3
+    if after and (is_lone_row or columns.numbers(after[0]) or any(map(_AMOUNT.fullmatch, columns.values(after[0])))):
         return after[0]
     return next(filter(columns.is_numeric, after), None)
-
-
-def _check_positions(
-    columns: _Columns,
-    ends: tuple[int, int],
-    weight: int | None,
-    ignored: list[int],
-    options: ReadOptions,
-    separator: str,
-) -> None:
-    """Where nothing names the columns, refuse the tables in which their positions are likely to mislead."""
-    vertices = {value for end in ends for value in columns.values(end)}
-    choose = f"Add a header with source and target, or set {setting('columns')}."
-    unbalanced = [label for label in vertices if sum(map(label.count, "([{")) != sum(map(label.count, ")]}"))]
-    if 2 * len(unbalanced) >= len(vertices) > 0:
-        raise InputError(f"{quoted(min(unbalanced))} does not look like a label. Write each edge as from,to.")
-    widths = {len(row.filled) for row in columns.body}
-    if not columns.header and max(widths) > 2 and (len(widths) > 1 or len(columns.body) == 1):
-        _check_ragged(columns, weight, separator)
-    for column in ignored:
-        values = columns.values(column)
-        if column > ends[1] and not columns.is_numeric(column) and 2 * len(vertices & set(values)) >= len(set(values)):
-            raise InputError(f"column {columns.name(column)} holds vertices too, so the ends are unclear. {choose}")
-    if weight is None or options.weight:
-        return
-    values = [whole_number(value) for value in columns.values(weight)]
-    if any(all(value is not None and value in times for value in values) for times in _UNIX_TIMES):
-        raise InputError(
-            f"column {columns.name(weight)} could hold weights or timestamps. "
-            f"Set {setting('weight', str(weight + 1), NO_WEIGHT)}."
-        )
-    is_numbered = columns.values(0) in ([str(row + first) for row in range(len(values))] for first in (0, 1))
-    has_more = len(values) > 5 and any(map(columns.is_numeric, ignored))
-    if is_numbered and has_more and not columns.header and set(columns.values(weight)) <= vertices:
-        raise InputError(f"column 1 could hold vertices or row numbers. {choose}")
-
-
-def _check_ragged(columns: _Columns, weight: int | None, separator: str) -> None:
-    widths = [len(row.filled) for row in columns.body]
-    if (weight == 2 and max(widths) == 3) or (separator != SPACES and not columns.is_numeric(max(widths) - 1)):
-        return
-    usual = max(set(widths), key=widths.count)
-    odd = next((row for row in columns.body if len(row.filled) != usual), columns.body[0])
-    if len(widths) == 1 and weight is not None:
-        return
-    raise InputError(
-        f"line {odd.line} has {len(odd.filled)} cells, which does not fit an edge list of from, to and weight. "
-        f"Put quotes round cells that hold the separator, or for rows of neighbours set {setting('format', 'adjlist')}."
-    )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +11,14 @@ from numpy.typing import NDArray
 from qwbench.errors import InputError, located
 from qwbench.graphs.graph import check_graph_size
 from qwbench.graphs.labels import Labels, label_text
-from qwbench.graphs.listing import Listing
+from qwbench.graphs.listing import Listing, counted
 from qwbench.graphs.options import HEADER_SETTING, NO_WEIGHT, ReadOptions, setting
 from qwbench.graphs.readers.tables.head import Head
 from qwbench.graphs.readers.tables.rows import Row, Table
 from qwbench.graphs.weights import decimal_mark, is_number, weight_of
 from qwbench.text import quoted
 
+_TOTAL = re.compile(r"(?:grand )?total|sum|all", re.IGNORECASE)
 _WORDS = {"": 0.0, "-": 0.0, "\u2013": 0.0, ".": 0.0, "false": 0.0, "true": 1.0}
 
 
@@ -26,13 +28,23 @@ def is_entry(cell: str) -> bool:
 
 def name_key(label: str) -> str:
     """R's `read.csv` turns the column names "East Asia" and "1" into East.Asia and X1, and leaves the row names."""
-    return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", label_text(label)))
+    return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", label_text(label))).casefold()
 
 
 def is_counting(names: Sequence[str]) -> bool:
     """Whether these are the names that programs give by default: 0, 1, 2 or V1, V2, V3."""
     numbers = [re.sub(r"^[VX]|[\[\],]", "", name) for name in names]
     return any(numbers == [str(place + first) for place in range(len(names))] for first in (0, 1))
+
+
+class _Frame(NamedTuple):
+    """What stands round the entries."""
+
+    top: list[str] | None
+    has_side: bool
+    size: int
+    remarks: int
+    """Columns of text on the right."""
 
 
 def read_matrix(table: Table, head: Head, options: ReadOptions) -> Listing:
@@ -44,40 +56,51 @@ def read_matrix(table: Table, head: Head, options: ReadOptions) -> Listing:
     body = head.rows[has_header:]
     if not body:
         raise InputError("the graph is empty: the matrix has no rows. Add them.")
-    top = head.rows[0].filled if has_header else None
-    count = len(body) if head.complete else sum(1 for _ in table.rows(body[0].line))
+    frame = _frame(head, body, len(body) if head.complete else sum(1 for _ in table.rows(body[0].line)))
+    sample = [cell for row in body for cell in row.cells[frame.has_side :]]
+    mark = options.decimal or decimal_mark(sample, table.separator == ";")
+    side, heads, weights, arcs = [], [], [], 0
+    for row in table.rows(body[0].line):
+        side.append(label_text(row.cells[head.margin]))
+        cells = row.cells[head.margin + frame.has_side :]
+        values = _entries(Row(row.line, cells[: frame.size] + cells[frame.size + frame.remarks :]), frame.size, mark)
+        heads.append(np.flatnonzero(values).astype(np.int32))
+        weights.append(values[heads[-1]])
+        check_graph_size(frame.size, arcs := arcs + len(heads[-1]))
+    labels, columns = _labels(frame.top, side if frame.has_side else None, frame.size)
+    if _TOTAL.fullmatch(labels[-1]) and np.isclose(weights[-1].sum(), sum(map(np.sum, weights[:-1]))):
+        raise InputError(f"the row and column {quoted(labels[-1])} hold totals, and are no vertex. Remove them.")
+    notes = {
+        "decimal commas": mark == "," and any("," in cell for cell in sample),
+        f"{counted(frame.remarks, 'column')} of text ignored": frame.remarks > 0,
+    }
+    return Listing(
+        "an adjacency matrix, row to column",
+        labels,
+        np.repeat(np.arange(frame.size, dtype=np.int32), [len(row) for row in heads]),
+        columns[np.concatenate(heads)],
+        None if options.weight == NO_WEIGHT else np.concatenate(weights),
+        is_matrix=True,
+        notes=tuple(note for note, holds in notes.items() if holds),
+    )
+
+
+def _frame(head: Head, body: list[Row], count: int) -> _Frame:
+    top = [label_text(name) for name in head.rows[0].filled] if len(body) < len(head.rows) else None
     width = max(len(row.filled) for row in head.rows)
     has_side = _has_side_labels(top, body, count, width)
     if top and has_side and len(top) == width and not (len(top) == count and len(body[0].cells) > width):
-        top = top[1:]
+        top = top[1:]  # The corner.
     size = len(top) if top else width - has_side
     if not top and size < count <= len(body[0].cells) - has_side and any("" in row.filled for row in body):
         size = count  # Blank cells stand for zeros, and the last columns are all blank.
-    if size != count:
+    beyond = [cell for row in body for cell in row.cells[has_side + count :] if cell]
+    if size < count or (size > count and (not top or not beyond or any(map(is_number, beyond)))):
         raise InputError(
             f"the matrix is not square: it has {count} rows and {size} columns. Give each vertex a row and a column, "
             f"or if this is an edge list set {setting('format', 'edges')}."
         )
-    sample = (cell for row in body for cell in row.cells[has_side:])
-    mark = options.decimal or decimal_mark(sample, table.separator == ";")
-    side, heads, weights, arcs = [], [], [], 0
-    for row in table.rows(body[0].line):
-        cells = row.cells[head.margin :]
-        side.append(label_text(cells[0]))
-        values = _entries(Row(row.line, cells[has_side:]), size, mark)
-        heads.append(np.flatnonzero(values).astype(np.int32))
-        weights.append(values[heads[-1]])
-        check_graph_size(size, arcs := arcs + len(heads[-1]))
-    labels, columns = _labels(top and [label_text(name) for name in top], side if has_side else None, size)
-    return Listing(
-        "an adjacency matrix, row to column",
-        labels,
-        np.repeat(np.arange(size, dtype=np.int32), [len(row) for row in heads]),
-        columns[np.concatenate(heads)],
-        None if options.weight == NO_WEIGHT else np.concatenate(weights),
-        is_matrix=True,
-        notes=("decimal commas",) if mark == "," and "," in table.text else (),
-    )
+    return _Frame(top and top[:count], has_side, count, size - count)
 
 
 def _has_header(head: Head) -> bool:

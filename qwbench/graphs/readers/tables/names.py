@@ -9,14 +9,31 @@ _END_PAIRS = [
     for pair in """source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest
     source/sink origin/destination origin/dest orig/dest from/target source/to start/end tail/head parent/child
     sender/receiver sender/recipient citing/cited follower/followed follower/followee ego/alter caller/callee
-    row/column row/col u/v i/j von/nach quelle/ziel source/cible de/vers origen/destino origem/destino""".split()  # noqa: SIM905
+    person/friend user/friend row/column row/col u/v i/j von/nach quelle/ziel
+    source/cible de/vers origen/destino origem/destino""".split()  # noqa: SIM905
 ]
 _FILLER = re.compile(r"node|vertex|name|label|index|id$|^id")
 _NUMBERED = re.compile(
     r"(node|vertex|name|id|user|person|actor|author|gene|protein|city|item|var|col|column|page|v|x)(?:id)?([1a])"
 )
 _WEIGHTS = ("weight", "weights", "w", "wt", "gewicht", "poids", "peso", "waga")
-_LIKE_WEIGHTS = ("value", "count", "freq", "frequency", "strength", "probability", "prob", "flow", "n")
+_LIKE_WEIGHTS = (
+    "value",
+    "count",
+    "freq",
+    "frequency",
+    "strength",
+    "probability",
+    "prob",
+    "flow",
+    "n",
+    "amount",
+    "volume",
+    "capacity",
+    "score",
+    "similarity",
+    "intensity",
+)
 
 
 def key(name: str) -> str:

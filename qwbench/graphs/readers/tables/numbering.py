@@ -60,10 +60,10 @@ def _number_integers(tails: list[Vertices], heads: list[Vertices]) -> tuple[Vert
         present = np.zeros(largest + 1, bool)
         for part in parts:
             present[part.astype(np.intp)] = True
-        values, ranks = np.flatnonzero(present), np.cumsum(present, dtype=np.int32) - 1
+        values, table = np.flatnonzero(present), np.cumsum(present, dtype=np.int32) - 1
         numbers, start = np.empty(count, np.int32), 0
         for part in parts:
-            ranks.take(part, out=numbers[start : start + len(part)], mode="clip")
+            table.take(part, out=numbers[start : start + len(part)], mode="clip")
             start += len(part)
     return values, numbers[: count // 2], numbers[count // 2 :]
 

@@ -17,7 +17,6 @@ MOST_LINE_CHARACTERS = 1 << 24
 _BLOCK_CHARACTERS = 1 << 19
 _MOST_LINES_IN_A_CELL = 200
 _WORD = re.compile(r""""((?:[^"]|"")*)"(?!\S)|'([^']*)'(?!\S)|[\u201c\u201e]([^\u201c\u201d]*)[\u201c\u201d]|(\S+)""")
-_RULE = re.compile(r"[\s|:+=,;-]*(?:---|===)[\s|:+=,;-]*")
 # Spreadsheet errors begin with # too, and are data gone wrong.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)")
 _SPACED_COMMENT = re.compile(r"\s*(?:[#%]+(?:\s|$)|//|```)")
@@ -58,7 +57,7 @@ class Table:
         """The rows that hold something, with trimmed cells."""
         lines = enumerate(block.text.split("\n"), block.line)
         for number, line in lines:
-            if not line or (not line[0].isalnum() and (self.is_comment(line) or _RULE.fullmatch(line))):
+            if not line or (not line[0].isalnum() and (self.is_comment(line) or _is_rule(line))):
                 continue
             if self.separator == SPACES:
                 cells = words(line)
@@ -85,6 +84,11 @@ class Table:
         except csv.Error:
             raise InputError(f'line {number}: a quote (") is not closed. Close it, or remove it.') from None
         return [cell.replace("\n", " ").strip() for cell in cells]
+
+
+def _is_rule(line: str) -> bool:
+    """Markdown and database clients draw a line under the header."""
+    return ("---" in line or "===" in line) and not line.strip(" \t|:+=,;-")
 
 
 def words(line: str) -> list[str]:

@@ -45,12 +45,12 @@ def _has_labels_on_both_sides(rows: Cells) -> bool:
     side = {name_key(row[0]) for row in rows[1:]}
     shared = sum(name_key(cell) in side for cell in top)
     has_corner = not is_entry(rows[0][0]) or not rows[0][0] or len(rows[0]) == len(rows[1]) - 1
-    is_named = len(side) == len(rows) - 1 and shared >= max(2, len(top) - 1)
+    is_named = len(side) == len(rows) - 1 and shared >= max(2, min(len(top) - 1, max(len(side), 3)))
     if len(rows[0]) == len(rows[1]) - 1 and all(map(is_number, top)) and len(top) == 2:
         return False  # An edge without a weight, above two with one.
     if is_counting(top) and len(top) <= 3 and len(side) != len(top):
         return False  # The column numbers and index that pandas puts round a list of edges.
-    return has_corner and is_named and _mostly_entries([row[1:] for row in rows[1:]])
+    return has_corner and is_named and _mostly_entries([row[1 : len(rows)] for row in rows[1:]])
 
 
 def _mostly_entries(rows: Cells) -> bool:
@@ -68,14 +68,18 @@ def _numbers_are_matrix(body: Cells, width: int, has_header: bool) -> bool:
         return False  # A bad weight either way, which the reader of edge lists reports with its line.
     values = _values(body)
     has_fractions = any(is_number(cell) and whole_number(cell) is None for row in body for cell in row[:2])
+    if has_fractions and len(body) <= 3 * width:  # Labels such as 1.1 and 1.2 occur, in longer lists.
+        return True
     if len(body) == width and all(len(row) == width for row in body):
-        return has_fractions or _square_is_matrix(values, has_header)
+        return _square_is_matrix(values, has_header)
+    has_numbered_top = len(body) == width + 1 and is_counting(body[0])
+    has_numbered_side = len(body) == width - 1 and is_counting([row[0] for row in body])
+    if (has_numbered_top and width == 3 and _is_adjacency(values[1:])) or (has_numbered_side and 3 < width < 6):
+        raise _either(len(body), width)
     if width > 3:
         zeros = sum(row[2:].count(0) for row in values) / (len(body) * (width - 2))
-        return width > _WIDEST_EDGE_LIST or len(body) < width or zeros > 0.25 or has_fractions
-    if len(body) == width + 1 and is_counting(body[0]) and width == 3 and _is_adjacency(values[1:]):
-        raise _either(len(body), width)
-    return width == 3 and len(body) < 10 and (has_fractions or _is_adjacency(values))
+        return width > _WIDEST_EDGE_LIST or len(body) < width or zeros > 0.25 or has_numbered_top
+    return width == 3 and len(body) < 10 and _is_adjacency(values)
 
 
 def _values(body: Cells, first_column: int = 0) -> list[list[int | None]]:
@@ -89,6 +93,8 @@ def _square_is_matrix(values: list[list[int | None]], has_header: bool) -> bool:
         return True
     if has_header and size == 3 and _is_adjacency(values):
         return True
+    if size == 3 and all(row[2] is None for row in values):
+        return False  # Two columns of integers and one of fractions.
     raise _either(size, size)
 
 

@@ -31,6 +31,6 @@ def command(
     from qwbench.report.outputs import write_outputs
 
     run = read_run(latest, rescore=True)
-    path = write_outputs(run, map(read_run, earlier), output)
+    path = write_outputs(run, (read_run(folder, rescore=True) for folder in earlier), output)
     print_summary(run)
     say(f"Report: {path}")

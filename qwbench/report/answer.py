@@ -26,7 +26,7 @@ def headline(verdicts: Sequence[Verdict]) -> str:
     """One sentence on the whole run."""
     measured = [verdict for verdict in verdicts if verdict.basis != "cost"]
     if not verdicts:
-        return "No circuit was compiled for a device, so there is nothing to rank."
+        return "No case has a usable circuit, so there is nothing to rank."
     if not measured:
         return _cheapest(verdicts)
     standing = [verdict for verdict in measured if verdict.basis == "score"]
@@ -34,23 +34,33 @@ def headline(verdicts: Sequence[Verdict]) -> str:
         return "No circuit rises above the noise floor."
     lost = len(measured) - len(standing)
     rest = f" In {lost:,}, no circuit rises above the noise floor." if lost else ""
-    if not any(verdict.ties or verdict.behind for verdict in standing):
-        circuits = listed(list(dict.fromkeys(verdict.best.circuit for verdict in standing)), 3)
-        return f"The result rises above the noise floor {_share(len(standing), len(measured))}, with {circuits}.{rest}"
-    return f"{_leader(standing, 'scores best', len(measured))}{rest}"
+    if leader := _leader(standing, "scores best", len(measured)):
+        return f"{leader}{rest}"
+    circuits = list(dict.fromkeys(verdict.best.circuit for verdict in standing))
+    subject = f"The {circuits[0]} circuit" if len(circuits) == 1 else "No one circuit leads, but the best"
+    return f"{subject} rises above the noise floor {_share(len(standing), len(measured))}."
 
 
 def _cheapest(verdicts: Sequence[Verdict]) -> str:
-    if not any(verdict.ties or verdict.behind for verdict in verdicts):
-        return "These are costs alone, with one circuit for each walk and device: no score ranks them."
-    return _leader(verdicts, "needs the fewest two-qubit gates", len(verdicts))
+    if leader := _leader(verdicts, "needs the fewest two-qubit gates", len(verdicts)):
+        return leader
+    gates = sorted(verdict.best.costs.two_qubit_count for verdict in verdicts)
+    least = f"{whole(gates[0])} to " * (gates[0] < gates[-1]) + counted(gates[-1], "two-qubit gate")
+    return f"The cheapest circuit needs {least}{', depending on the walk and the device' * (gates[0] < gates[-1])}."
 
 
 def _leader(verdicts: Sequence[Verdict], merit: str, total: int) -> str:
-    """The circuit that most often wins or ties. Where the strategy varies among the winners, their construction."""
+    """The circuit that wins or ties in most pairs, or the construction if the strategy varies among its wins.
+
+    Empty where there is none, or where most pairs have one circuit only, so that a win would mean little.
+    """
+    if 2 * sum(bool(verdict.ties or verdict.behind) for verdict in verdicts) < len(verdicts):
+        return ""
     by_circuit = _most_often(verdicts, lambda point: str(point.circuit))
     by_construction = _most_often(verdicts, lambda point: point.circuit.construction)
     name, wins, tied = max(by_circuit, by_construction, key=lambda found: found[1])
+    if 2 * wins <= len(verdicts):
+        return ""
     return f"The {name} circuit {merit}{', or ties,' if tied else ''} {_share(wins, total)}."
 
 
@@ -95,7 +105,7 @@ def summary_cells(verdict: Verdict) -> list[str]:
         return [*cells, "flat" if best.fidelity else ABSENT, ABSENT, ABSENT]
     reach = "at the noise floor" if verdict.basis == "noise" else "not the first step"
     if survived := verdict.survived:
-        reach = counted(survived[-1].steps, "step") + (", all run" if len(survived) == len(verdict.history) else "")
+        reach = counted(survived[-1].steps, "step") + (" or more" if len(survived) == len(verdict.history) else "")
     return [*cells, f"{'mirror ' * best.flat}{fixed(score.value)}", fixed(score.floor), reach]
 
 
@@ -115,8 +125,8 @@ def _on_score(verdict: Verdict) -> list[str]:
         Markup("Use {}: {}.").format(_name(best), _cost(best)),
         score.format(_interval(best.score), fixed(best.score.floor, 2)),
         Markup("It is above the noise floor {}.").format(_survival(verdict)),
-        _rivals(verdict),
         _warning(verdict),
+        _rivals(verdict),
     ]
 
 
@@ -151,7 +161,7 @@ def _survival(verdict: Verdict) -> Markup:
         return Markup("<b>only at {}</b>, and not at step {}").format(step_list(later), history[0].steps)
     reach = _BOLD.format(f"{'up to' if len(survived) > 1 else 'at'} {counted(survived[-1].steps, 'step')}")
     if len(survived) == len(history):
-        return Markup("{}, the most that were run").format(reach)
+        return Markup("{}, the most that were scored").format(reach)
     return Markup("{}, and not at {}").format(reach, history[len(survived)].steps)
 
 

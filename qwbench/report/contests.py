@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from qwbench.report.wording import counted
+from qwbench.report.wording import circuit_name, counted
 from qwbench.store import Run
 from qwbench.suite.case import WalkSummary
 
@@ -41,8 +41,7 @@ class Circuit:
     """Empty where the run has one compiler only."""
 
     def __str__(self) -> str:
-        strategy = "" if self.strategy in ("unused", "auto") else self.strategy
-        return " / ".join(filter(None, (self.construction, strategy, self.compiler)))
+        return circuit_name(self.construction, self.strategy, self.compiler)
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,17 @@ from markupsafe import Markup
 
 from qwbench.errors import QwbenchError
 from qwbench.report.charts.circuit import circuit_chart
-from qwbench.report.charts.costs import ancilla_chart, find_families, routing_chart, size_chart, strategy_chart
+from qwbench.report.charts.costs import ancilla_chart, routing_chart, strategy_chart
 from qwbench.report.charts.coupling import coupling_chart
 from qwbench.report.charts.distributions import distribution_chart
+from qwbench.report.charts.families import find_families
 from qwbench.report.charts.fidelity import score_charts
 from qwbench.report.charts.looks import choose_looks
 from qwbench.report.charts.overview import overview
 from qwbench.report.charts.panel import Chart, spread_out
 from qwbench.report.charts.ranks import rank_charts
 from qwbench.report.charts.scatter import mitigation_chart, prediction_chart
+from qwbench.report.charts.sizes import size_charts
 from qwbench.report.charts.trends import trend_charts
 from qwbench.report.contests import Contest, Point, grouped
 from qwbench.report.findings import Findings
@@ -30,7 +32,7 @@ from qwbench.report.verdicts import Verdict
 from qwbench.report.wording import counted
 from qwbench.store import open_reader
 
-_MOST_PAIRS = 12
+_MOST_PAIRS = 20
 _MOST_FAMILIES = 8
 _MOST_DEVICES = 6
 _MOST_DRAWN_CIRCUITS = 3
@@ -63,8 +65,11 @@ def draw_gallery(findings: Findings, ranks: Sequence[Ranks], history: History | 
     measured = [verdict for verdict in verdicts if any(point.fidelity for point in verdict.contest.points)]
     families = find_families(findings.contests)
     sized = [family for family in families if len({contest.vertices for contest in family.contests}) > 1]
+    # A lone bar or dot compares nothing, so those are drawn only where there is nothing else.
+    rivalled = [family for family in families if family.circuits > 1] or families
+    traded = [family for family in rivalled if family.has_ancillas] or rivalled[:1]
     # Ancillas and logical depth are the same on every device.
-    walks = [same[0] for same in grouped(families, lambda family: family.contests[-1].walk).values()]
+    walks = [same[0] for same in grouped(traded, lambda family: family.contests[-1].walk).values()]
     with themed():
         groups = {
             "overview": _drawn([overview(verdicts, looks)]),
@@ -72,8 +77,8 @@ def draw_gallery(findings: Findings, ranks: Sequence[Ranks], history: History | 
             "mitigation": _drawn([mitigation_chart(findings.rows)]),
             "pagerank": _sample(ranks, _MOST_FAMILIES, rank_charts),
             "hardware": _drawn([prediction_chart(findings.rows)]),
-            "strategy": _sample(families, _MOST_FAMILIES, lambda family: [strategy_chart(family, looks)]),
-            "size": _sample(sized, _MOST_FAMILIES, lambda family: [size_chart(family, looks)]),
+            "strategy": _sample(rivalled, _MOST_FAMILIES, lambda family: [strategy_chart(family, looks)]),
+            "size": _sample(sized, _MOST_FAMILIES, partial(size_charts, looks=looks)),
             "ancillas": _sample(walks, _MOST_FAMILIES, lambda family: [ancilla_chart(family, looks)]),
             "routing": _drawn([routing_chart(findings.contests, looks)]),
             "distribution": _sample(measured, _MOST_PAIRS, partial(_distribution, findings)),

@@ -9,6 +9,7 @@ from qwbench.analysis.comparison import THRESHOLD
 from qwbench.analysis.trends import StepChange, aligned, step_changes
 from qwbench.report.columns import changed_versions
 from qwbench.report.table import results_table
+from qwbench.report.wording import counted, listed
 from qwbench.store import Run
 
 
@@ -31,6 +32,23 @@ class History:
     tables: tuple[pd.DataFrame, ...]
     """With the same rows, indexed by case id."""
     changes: tuple[StepChange, ...]
+
+    def began(self, run: int) -> str:
+        """Such as "2 cases worse and 1 case better". Empty where no step change began in that run."""
+        sides = {"worse": True, "better": False}
+        counts = {
+            word: len({change.case_id for change in self.changes if (change.run, change.worse) == (run, worse)})
+            for word, worse in sides.items()
+        }
+        return listed([f"{counted(count, 'case')} {word}" for word, count in counts.items() if count])
+
+    def in_words(self) -> str:
+        """The latest step changes."""
+        runs = sorted({change.run for change in self.changes})[-3:]
+        said = [
+            f"A step change began in run {run + 1} ({self.runs[run].folder}), with {self.began(run)}." for run in runs
+        ]
+        return " ".join(said) or "No case shows a step change."
 
     def libraries_changed(self, run: int) -> str:
         changed = changed_versions(self.runs[run - 1].table, self.runs[run].table) if run else None

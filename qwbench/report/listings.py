@@ -11,7 +11,6 @@ from qwbench.report.wording import (
     ABSENT,
     case_name,
     change_of,
-    counted,
     fixed,
     moment,
     step_list,
@@ -119,11 +118,9 @@ def walk_listing(findings: Findings) -> Listing:
 
 def run_listing(history: History) -> Listing:
     def row(number: int) -> list[object]:
-        run, changes = history.runs[number], [change for change in history.changes if change.run == number]
-        worse, better = (len({each.case_id for each in changes if each.worse == side}) for side in (True, False))
-        began = [f"{counted(count, 'case')} {side}" for count, side in ((worse, "worse"), (better, "better")) if count]
+        run = history.runs[number]
         failed = int((run.table["status"] == "failed").sum())
-        counts = [whole(len(run.table)), whole(failed), ", ".join(began), history.libraries_changed(number)]
+        counts = [whole(len(run.table)), whole(failed), history.began(number), history.libraries_changed(number)]
         return [number + 1, run.folder, moment(run.started_at), *counts]
 
     header = (">Run", "Folder", "Started", ">Cases", ">Failed", "Step changes that began", "Libraries that changed")

@@ -1,5 +1,6 @@
 """report.html."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from qwbench import __version__
@@ -29,6 +30,7 @@ def report_page(
         facts=_facts(findings),
         headline=answer.headline(findings.verdicts),
         caveat=answer.caveat(findings.verdicts),
+        gaps=_gaps(findings),
         answers=[(each.contest.title, answer.paragraph(each)) for each in findings.verdicts[:_MOST_VERDICTS]],
         gallery=gallery,
         margin=f"{MARGIN:.0%}",
@@ -38,6 +40,7 @@ def report_page(
         predictions=listings.prediction_listing(findings),
         devices=listings.device_listing(findings),
         walks=listings.walk_listing(findings),
+        steps_began=history and history.in_words(),
         runs=history and listings.run_listing(history),
         changes=history and listings.change_listing(history),
         columns=[column for column, _ in columns],
@@ -50,6 +53,18 @@ def report_page(
 
 def _distinct(findings: Findings, column: str) -> str:
     return wording.listed(sorted({row[column] for row in findings.rows} - {""}), 40)
+
+
+def _gaps(findings: Findings) -> str:
+    """What the verdicts leave out."""
+    statuses = Counter(row["status"] for row in findings.rows)
+    unjudged = len(findings.contests) - len(findings.verdicts)
+    remarks = {
+        f"{wording.counted(statuses['failed'], 'case')} failed, and took no part.": statuses["failed"],
+        f"The run is not complete, with {wording.counted(statuses['pending'], 'case')} pending.": statuses["pending"],
+        f"There is no usable circuit for {wording.counted(unjudged, 'more pair')} of walk and device.": unjudged,
+    }
+    return " ".join(remark for remark, count in remarks.items() if count)
 
 
 def _facts(findings: Findings) -> list[str]:

@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 ABSENT = "\u2013"
+NO_STRATEGY = ("unused", "auto")
+"""Values of the strategy column that tell a reader nothing."""
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -40,12 +42,16 @@ def one_line(text: str, most: int = 1000) -> str:
     return f"{line[: most - tail - 1]}\u2026{line[-tail:]}"
 
 
+def circuit_name(construction: str, strategy: str, compiler: str = "") -> str:
+    return " / ".join(filter(None, (construction, "" if strategy in NO_STRATEGY else strategy, compiler)))
+
+
 def case_name(row: Mapping[str, Any]) -> str:
     """What was asked, from whichever of those columns the row has."""
     parts = [
         row.get("walk"),
         counted(row["steps"], "step") if "steps" in row else "",
-        " / ".join(name for name in (row.get("construction"), row.get("strategy")) if name and name != "unused"),
+        circuit_name(row.get("construction", ""), row.get("strategy", "")),
         row.get("device"),
         row.get("compiler"),
         f"seed {row['seed']}" if "seed" in row else "",

@@ -101,6 +101,12 @@ def test_a_run_with_no_measurement_gets_a_useful_report(tmp_path, trial, said):
     assert "nan" not in text.lower().split()
 
 
+def test_the_first_screen_says_what_the_verdicts_leave_out(tmp_path):
+    trials = [Trial(shots=0), Trial(TREE, shots=0, status="skipped"), Trial(steps=2, shots=0, status="failed")]
+    write_outputs(write_run(tmp_path, trials))
+    assert "1 case failed, and took no part. There is no usable circuit for 1 more pair" in page_text(tmp_path)
+
+
 def test_a_run_with_no_case_gets_a_report(tmp_path):
     write_run(tmp_path, [])
     assert qwbench("report", tmp_path).code == 0
@@ -137,7 +143,12 @@ def test_several_runs_mark_where_a_step_change_began_in_order_of_time(tmp_path):
         write_run(tmp_path / f"night{day}", trials, day=day, qiskit="2.6.3" if day < 3 else "2.7.0")
     assert qwbench("report", *(tmp_path / f"night{day}" for day in (4, 1, 3, 2))).code == 0
     text = page_text(tmp_path / "night4")
-    for shown in ("Trends over 4 runs", "3: night3", "two_qubit_count 100 → 120 (+20.0%)", "qiskit 2.6.3 → 2.7.0"):
+    for shown in (
+        "A step change began in run 3 (night3), with 1 case worse.",
+        "3: night3",
+        "two_qubit_count 100 → 120 (+20.0%)",
+        "qiskit 2.6.3 → 2.7.0",
+    ):
         assert shown in text
     assert "a step change began" in (tmp_path / "night4/figures/trend-01-two-qubit-gates.svg").read_text("utf-8")
 

@@ -35,7 +35,7 @@ def test_a_difference_within_the_intervals_is_a_tie_and_the_cheaper_circuit_is_a
 @pytest.mark.parametrize(
     ("signals", "said"),
     [
-        ((0.9, 0.8, 0.7), "up to 3 steps, the most that were run"),
+        ((0.9, 0.8, 0.7), "up to 3 steps, the most that were scored"),
         ((0.9, 0.5, 0.0), "up to 2 steps, and not at 3"),
         ((0.9, 0.0, 0.9), "at 1 step, and not at 2"),
         ((0.0, 0.9, 0.9), "only at steps 2 and 3, and not at step 1"),
@@ -86,8 +86,14 @@ def test_the_headline_names_the_construction_where_its_best_strategy_varies(tmp_
     trials = [Trial(construction="sound", strategy="one"), Trial(TORUS, construction="sound", strategy="two")]
     found = verdicts(tmp_path, [*trials, Trial(signal=0.5), Trial(TREE, signal=0, mirror=0)])
     assert headline(found) == (
-        "The sound circuit scores best in 2 of 3 pairs of walk and device. In 1, no circuit rises above the noise floor."
+        "The sound circuit scores best in 2 of 3 pairs of walk and device. "
+        "In 1, no circuit rises above the noise floor."
     )
+
+
+def test_a_circuit_with_no_rival_is_not_called_the_best(tmp_path):
+    found = verdicts(tmp_path, [Trial(), Trial(TORUS)])
+    assert headline(found) == "The fourier circuit rises above the noise floor in both pairs of walk and device."
 
 
 def test_a_failed_case_takes_no_part(tmp_path):

@@ -1,50 +1,17 @@
-"""What the circuits cost: by strategy, against size, in ancillas and in routing."""
+"""What the circuits cost: by strategy, in ancillas and in routing."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import geometric_mean
+from statistics import median
 
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from qwbench.report.charts.families import Family
 from qwbench.report.charts.looks import MOST_CIRCUITS, Looks, key_of
 from qwbench.report.charts.panel import WIDTH, Chart, bars, few_ticks, log_axis, panel, spread_out
 from qwbench.report.contests import Contest, Point, grouped
 from qwbench.report.theme import INK, MUTED
 from qwbench.report.wording import counted, one_line
-
-
-@dataclass(frozen=True)
-class Family:
-    """Walks of one kind on one device, at one step count."""
-
-    title: str
-    steps: int
-    contests: tuple[Contest, ...]
-    """By size."""
-
-    @property
-    def fullest(self) -> Contest:
-        """The largest of the walks that the most circuits were compiled for."""
-        return max(reversed(self.contests), key=lambda each: sum(point.compiled for point in each.at(self.steps)))
-
-
-def find_families(contests: Sequence[Contest]) -> list[Family]:
-    """Each at the step count that the most of its walks share, and the highest of those."""
-
-    def kind(contest: Contest) -> str:
-        walk = contest.summary
-        return walk.family if walk.family and walk.model == "coined" else walk.model
-
-    families = []
-    built = [contest for contest in contests if contest.points]
-    for (name, setting), members in grouped(built, lambda each: (kind(each), each.setting)).items():
-        shared = Counter(steps for contest in members for steps in {point.steps for point in contest.points})
-        steps = max(shared, key=lambda steps: (shared[steps], steps))
-        having = sorted((contest for contest in members if contest.at(steps)), key=lambda contest: contest.vertices)
-        families.append(Family(f"{name} walks on {setting}", steps, tuple(having)))
-    return families
 
 
 def strategy_chart(family: Family, looks: Looks) -> Chart | None:
@@ -82,37 +49,6 @@ def strategy_chart(family: Family, looks: Looks) -> Chart | None:
     return drawn.chart()
 
 
-def size_chart(family: Family, looks: Looks) -> Chart | None:
-    """Walks of the same size are averaged. Where the device holds only one size, the counts are those before layout."""
-    entries = [(contest.vertices, point) for contest in family.contests for point in contest.at(family.steps)]
-    on_device = len({size for size, point in entries if point.compiled}) > 1
-    costs = [(size, point.circuit, _on_device(point) if on_device else point.costs.cx_count) for size, point in entries]
-    lines = dict(list(grouped((cost for cost in costs if cost[2] > 0), lambda cost: cost[1]).items())[:MOST_CIRCUITS])
-    sizes = sorted({size for line in lines.values() for size, _, _ in line})
-    if len(sizes) < 2:
-        return None
-    what = "Two-qubit gates" if on_device else "CX with all pairs coupled"
-    subtitle = f"{what} for {counted(family.steps, 'step')}, log scales"
-    drawn = panel(family.title, subtitle, key=key_of(looks, lines), xlabel="Vertices", left=0.5)
-    log_axis(drawn.axes, "x", sizes, _apart(sizes))
-    log_axis(drawn.axes, "y", [cost for line in lines.values() for _, _, cost in line])
-    for circuit, line in lines.items():
-        by_size = spread_out(list(grouped(line, lambda cost: cost[0]).items()), 40)
-        means = [geometric_mean([cost for _, _, cost in same]) for _, same in by_size]
-        drawn.axes.plot([size for size, _ in by_size], means, markersize=4.5, **looks[circuit].style())
-    averaged = len({contest.vertices for contest in family.contests}) < len(family.contests)
-    return drawn.chart("Walks of one size share a point, their geometric mean." if averaged else "")
-
-
-def _apart(sizes: list[int]) -> list[int]:
-    """The sizes whose labels have room beside each other on a log axis."""
-    kept = sizes[:1]
-    for size in sizes:
-        if size / kept[-1] >= (sizes[-1] / sizes[0]) ** 0.13:
-            kept.append(size)
-    return kept
-
-
 def ancilla_chart(family: Family, looks: Looks) -> Chart | None:
     contest = max(reversed(family.contests), key=lambda each: len(each.at(family.steps)))
     points = [point for point in contest.at(family.steps) if point.costs.logical_depth > 0][: 2 * MOST_CIRCUITS]
@@ -123,8 +59,12 @@ def ancilla_chart(family: Family, looks: Looks) -> Chart | None:
     drawn = panel(f"Ancillas against depth: {contest.walk}", subtitle, key=key, xlabel="Ancillas", left=0.5)
     axes = drawn.axes
     for own in grouped(points, lambda point: (point.circuit.construction, point.circuit.compiler)).values():
-        # The line follows the least depth for each number of ancillas.
-        front = [min(same, key=_depth) for same in grouped(sorted(own, key=_ancillas), _ancillas).values()]
+        # The line joins the circuits that no other beats in both ancillas and depth.
+        front = [
+            point
+            for point in sorted(own, key=_ancillas)
+            if not any(_ancillas(other) <= _ancillas(point) and _depth(other) < _depth(point) for other in own)
+        ]
         axes.plot([*map(_ancillas, front)], [*map(_depth, front)], color=looks[own[0].circuit].colour, alpha=0.35)
     for point in points:
         axes.plot(_ancillas(point), _depth(point), markersize=6, **looks[point.circuit].style(line=False))
@@ -141,7 +81,7 @@ def routing_chart(contests: Sequence[Contest], looks: Looks) -> Chart | None:
     if not groups:
         return None
     ratios = {circuit: sorted(_on_device(point) / point.costs.cx_count for point in own) for circuit, own in groups}
-    ratios = dict(sorted(ratios.items(), key=lambda item: item[1][len(item[1]) // 2]))
+    ratios = dict(sorted(ratios.items(), key=lambda item: median(item[1])))
     names = [one_line(str(circuit), 36) for circuit in ratios]
     drawn = panel(
         "Routing overhead",
@@ -154,7 +94,7 @@ def routing_chart(contests: Sequence[Contest], looks: Looks) -> Chart | None:
     for row, (circuit, own) in enumerate(ratios.items()):
         dots = spread_out(own, 40)
         axes.plot(dots, [row] * len(dots), alpha=0.5, markeredgewidth=0.6, **looks[circuit].style(line=False))
-    medians = [own[len(own) // 2] for own in ratios.values()]
+    medians = [median(own) for own in ratios.values()]
     axes.plot(medians, range(len(ratios)), color=INK, marker="|", markersize=13, linestyle="none")
     axes.axvline(1, color=MUTED, linewidth=0.8)
     axes.set_yticks(range(len(ratios)), names, color=INK)

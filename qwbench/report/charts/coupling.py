@@ -52,7 +52,7 @@ def coupling_chart(verdict: Verdict, device: Device, footprint: Footprint) -> Ch
     axes.plot(*places[unmeasured].T, markersize=size, clip_on=False, **_UNMEASURED)
     axes.invert_yaxis()
     part = f" The map shows {len(qubits):,} of its {device.qubits:,} qubits." if len(qubits) < device.qubits else ""
-    return drawn.chart(f"Qubits {listed(footprint.qubits, 24)}.{part}")
+    return drawn.chart(f"Qubit{'s' * (len(footprint.qubits) > 1)} {listed(footprint.qubits, 24)}.{part}")
 
 
 def _error(device: Device, pair: tuple[int, ...]) -> float:

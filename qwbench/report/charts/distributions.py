@@ -62,7 +62,7 @@ def vertex_panel(
     """The first of the `values` as bars, and the others as marks."""
     first, *others = values
     labels = [one_line(walk.label(vertex), 16) for vertex in vertices.tolist()]
-    longest, room = 0.075 * max(map(len, labels)), (WIDTH - 0.6) / len(labels)
+    longest, room = 0.07 * max(map(len, labels)), (WIDTH - 0.6) / len(labels)
     every = 2 if walk.labels is None and longest > room and len(vertices) == walk.vertices else 1
     upright = longest > room * every
     size = 5.5 if len(labels) <= 16 else 4

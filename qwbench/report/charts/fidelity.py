@@ -37,7 +37,8 @@ def score_charts(verdict: Verdict, looks: Looks) -> Iterator[Chart]:
     caption = ""
     if floors:
         where = f"at {step_list(list(floors))}" if any(mark.kind == "fidelity" for mark in marks) else "here"
-        caption = f"Fidelity tells nothing {where}: pure noise would score {min(floors.values()):.3f} or more."
+        scores = " to ".join(dict.fromkeys(f"{pick(floors.values()):.3f}" for pick in (min, max)))
+        caption = f"Fidelity tells nothing {where}: pure noise would score {scores}."
     if marks:
         yield _against_steps(verdict, looks, marks, caption)
     if any(point.mirror and not point.flat for point in points):

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from qwbench.report.contests import Circuit, Contest
 from qwbench.report.theme import PALETTE
+from qwbench.report.wording import NO_STRATEGY
 
 MOST_CIRCUITS = 16
 """In one figure."""
@@ -40,7 +41,7 @@ Looks = Mapping[Circuit, Look]
 def choose_looks(contests: Iterable[Contest]) -> Looks:
     circuits = list(dict.fromkeys(point.circuit for contest in contests for point in contest.points))
     constructions = _numbered(circuit.construction for circuit in circuits)
-    strategies = _numbered(circuit.strategy for circuit in circuits if circuit.strategy not in ("unused", "auto"))
+    strategies = _numbered(circuit.strategy for circuit in circuits if circuit.strategy not in NO_STRATEGY)
     compilers = _numbered(circuit.compiler for circuit in circuits)
     looks = {}
     for number, circuit in enumerate(circuits):

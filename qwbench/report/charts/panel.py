@@ -135,6 +135,8 @@ def _round_numbers(low: float, high: float) -> list[float]:
 
 
 def short_number(value: float) -> str:
+    if abs(value) >= 1e12:
+        return f"{value:.0e}"
     for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(value) >= size and (abs(value) >= 1e5 or value % 1000 == 0):
             return f"{value / size:.3g}{letter}"

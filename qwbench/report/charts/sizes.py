@@ -1,0 +1,75 @@
+"""Cost against the number of vertices."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
+from statistics import geometric_mean
+
+from qwbench.report.charts.families import Family
+from qwbench.report.charts.looks import MOST_CIRCUITS, Looks, key_of
+from qwbench.report.charts.panel import Chart, log_axis, panel, spread_out
+from qwbench.report.contests import Circuit, grouped
+from qwbench.report.theme import MUTED, PALETTE
+from qwbench.report.wording import counted
+
+_Line = dict[int, float]
+"""A cost by the number of vertices."""
+
+
+def size_charts(family: Family, looks: Looks) -> Iterator[Chart]:
+    """Where the device holds only one of the sizes, the counts are those with all pairs coupled."""
+    entries = [(contest.vertices, point) for contest in family.contests for point in contest.at(family.steps)]
+    on_device = len({size for size, point in entries if point.compiled}) > 1
+    lines: dict[Circuit, _Line] = {}
+    for (circuit, size), same in grouped(entries, lambda entry: (entry[1].circuit, entry[0])).items():
+        costs = [point.costs.two_qubit_count if on_device else point.costs.cx_count for _, point in same]
+        if positive := [cost for cost in costs if cost > 0]:
+            lines.setdefault(circuit, {})[size] = geometric_mean(positive)
+    sizes = sorted({size for line in lines.values() for size in line})
+    if len(sizes) < 2:
+        return
+    what = "Two-qubit gates" if on_device else "CX with all pairs coupled"
+    subtitle = f"{what} for {counted(family.steps, 'step')} against size, log scales"
+    averaged = len({contest.vertices for contest in family.contests}) < len(family.contests)
+    for name, shown in _uncrowded(list(lines), looks).items():
+        title = f"{family.title}: {name}" if name else family.title
+        drawn = panel(title, subtitle, key=key_of(shown, shown), xlabel="Vertices", left=0.5, height=2.3)
+        log_axis(drawn.axes, "x", sizes, _apart(sizes))
+        log_axis(drawn.axes, "y", [cost for line in lines.values() for cost in line.values()])
+        for circuit, look in shown.items():
+            drawn.axes.plot(
+                *zip(*spread_out(list(lines[circuit].items()), 40), strict=True),
+                markersize=4,
+                linewidth=1.2,
+                **look.style(),
+            )
+        yield drawn.chart("Walks of one size share a point, their geometric mean." if averaged else "")
+
+
+def _uncrowded(circuits: list[Circuit], looks: Looks) -> dict[str, Looks]:
+    """Many lines get a figure for each construction, where colour is free to tell the strategies apart.
+
+    A construction with a single line stands in each of them, in grey.
+    """
+    groups = grouped(circuits, lambda circuit: circuit.construction)
+    lone = {own[0]: replace(looks[own[0]], colour=MUTED, dashes="-") for own in groups.values() if len(own) == 1}
+    if len(circuits) <= len(PALETTE) or len(lone) > 2:
+        return {"": {circuit: looks[circuit] for circuit in circuits[:MOST_CIRCUITS]}}
+    return {
+        name: {
+            circuit: replace(looks[circuit], colour=colour)
+            for circuit, colour in zip(own[:MOST_CIRCUITS], cycle(PALETTE[:-1]))
+        }
+        | lone
+        for name, own in list(groups.items())[:4]
+        if len(own) > 1
+    }
+
+
+def _apart(sizes: list[int]) -> list[int]:
+    """The sizes whose labels have room beside each other on a log axis."""
+    kept = sizes[:1]
+    for size in sizes:
+        if size / kept[-1] >= (sizes[-1] / sizes[0]) ** 0.13:
+            kept.append(size)
+    return kept

@@ -47,7 +47,7 @@ def mitigated_interval(ideal: Distribution, observed: Distribution, shots: int, 
     It rests on the inverse over all outcomes, which is unbiased. M3's reduction and the step to the nearest
     distribution are not.
     """
-    inverses = np.linalg.inv(readout.matrices)
+    inverses = np.linalg.inv(readout.matrices).astype(np.float64)
     near = _with_neighbours(ideal, len(inverses))
     inverted = Distribution(ideal.size, near, apply_product(inverses, observed, near))
     estimates = inverted.at(ideal.support)

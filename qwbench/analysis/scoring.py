@@ -35,7 +35,7 @@ def analyse(ideal: Distribution, encoding: Encoding, observation: Observation) -
         fidelity_raw=fidelity,
         fidelity_raw_low=interval.low,
         fidelity_raw_high=interval.high,
-        fidelity_exact=observation.exact and hellinger_fidelity(expected, observation.exact),
+        fidelity_exact=hellinger_fidelity(expected, observation.exact) if observation.exact else None,
         fidelity_uniform=floor,
         informative=is_informative(ideal, encoding),
         tvd_raw=total_variation(ideal, raw),

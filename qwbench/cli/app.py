@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -34,8 +33,7 @@ app = typer.Typer(
 )
 app.callback()(lambda: None)
 for _name in _COMMANDS:
-    if find_spec(f"qwbench.cli.{_name}"):
-        app.command(_name)(import_module(f"qwbench.cli.{_name}").command)
+    app.command(_name)(import_module(f"qwbench.cli.{_name}").command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -91,7 +91,7 @@ def custom_device(name: str, table: CustomDevice) -> Device:
     with located("basis_gates"):
         widths = check_basis(table.basis_gates)
     t1, t2 = _coherence(table, coupling.qubits)
-    qubits = [(qubit,) for qubit in range(coupling.qubits)]
+    qubits: list[tuple[int, ...]] = [(qubit,) for qubit in range(coupling.qubits)]
     by_width = {1: _sites(table, "one_qubit", qubits, "qubits"), 2: _coupler_sites(table, coupling)}
     virtual = dict.fromkeys(qubits, GateCalibration(0.0, 0.0))
     instructions = {gate: virtual if gate in VIRTUAL_GATES else by_width[width] for gate, width in widths.items()}

@@ -83,7 +83,7 @@ def read_program(circuit: "QuantumCircuit", device: Device) -> Program:
         else:
             key = (name, qubits, *instruction.params)
             if key not in distinct:
-                distinct[key] = Operation(name, qubits, tuple(map(float, key[2:])))
+                distinct[key] = Operation(name, qubits, tuple(map(float, instruction.params)))
             operations.append(distinct[key])
     if len(sources) > MOST_MEASURED:
         raise LimitError(f"the circuit measures {len(sources)} qubits, and the limit is {MOST_MEASURED}.")

@@ -47,7 +47,7 @@ def _describe(error: ErrorDetails, origin: str) -> str:
 
 
 def _shown(value: object) -> str:
-    return {dict: "a table", list: "a list"}.get(type(value)) or f"{value!r:.60}"
+    return "a table" if isinstance(value, dict) else "a list" if isinstance(value, list) else f"{value!r:.60}"
 
 
 def _unknown_key(table: tuple[str | int, ...], key: str) -> str:

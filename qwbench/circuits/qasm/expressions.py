@@ -62,9 +62,10 @@ def _value(node: Any) -> float | None:
         function, operands = operator.neg, [node.expression]
     elif isinstance(node, ast.FunctionCall):
         function, operands = _FUNCTIONS.get(node.name.name), node.arguments
-    if not function or not all(isinstance(operand, ast.IntegerLiteral | ast.FloatLiteral) for operand in operands):
+    numbers = [float(item.value) for item in operands if isinstance(item, ast.IntegerLiteral | ast.FloatLiteral)]
+    if not function or len(numbers) < len(operands):
         return None
-    value = function(*(float(operand.value) for operand in operands))
+    value = function(*numbers)
     whole = not isinstance(node, ast.FunctionCall) and all(isinstance(item, ast.IntegerLiteral) for item in operands)
     return int(value) if whole else value
 

@@ -56,7 +56,7 @@ class _Importer(ConvertVisitor):
         kind = modifier.modifier.name
         if kind == "inv":
             return gate.inverse() if not gate.num_qubits else _modified(gate, InverseModifier())
-        if kind == "pow":
+        if kind == "pow" and modifier.argument:
             return _modified(gate, PowerModifier(self._resolve_constant_float(modifier.argument, context)))
         count = self._resolve_constant_int(modifier.argument, context) if modifier.argument else 1
         if not 0 < count <= MOST_DECLARED_BITS:

@@ -134,6 +134,6 @@ class Skeleton:
         """The gate's matrix on all the targets."""
         labels = np.arange(len(self._frame))
         bits = [self.targets[wire].bit for wire in wires]
-        own = sum((labels >> bit & 1) << position for position, bit in enumerate(bits))
+        own = np.sum([(labels >> bit & 1) << position for position, bit in enumerate(bits)], axis=0)
         rest = labels & ~sum(1 << bit for bit in bits)
         return gate.to_matrix()[np.ix_(own, own)] * (rest[:, None] == rest)

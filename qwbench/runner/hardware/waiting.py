@@ -30,7 +30,8 @@ def describe_queue(queue: Queue) -> str:
 def wait_for(tracker: Tracker, wanted: Callable[[Job], bool]) -> None:
     """Until the wanted jobs have ended. A line tells of each change of state, and every few minutes of the queue."""
     pause, answered = patience.FIRST_POLL, time.monotonic()
-    shown, shown_at = [], answered
+    shown: object = None
+    shown_at = answered
     while jobs := [job for job in tracker.open_jobs() if job.job_id and wanted(job)]:
         try:
             states = [(job.job_id, job.state) for job in jobs]

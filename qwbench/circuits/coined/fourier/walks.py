@@ -81,7 +81,7 @@ def _tour_each_axis(circuit: QuantumCircuit, walk: Walk, steps: int, degrees: Se
     # The flip of a flip-flop shift goes with the next toss.
     coins = (matrix, matrix[:, ::-1].copy() if walk.shift == "flip-flop" else matrix)
     product = coin_state_circuit(walk)
-    wires = {}
+    wires: dict[int, int] = {}
     for qubit, spectrum in zip(product.qubits, _spectra(walk), strict=True):
         state = QuantumCircuit.from_instructions(
             (gate for gate in product.data if qubit in gate.qubits), qubits=[qubit]

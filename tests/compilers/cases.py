@@ -22,8 +22,8 @@ PAGERANK_EDGES = {
 
 
 def pagerank(graph):
-    edges = PAGERANK_EDGES.get(graph) if isinstance(graph, str) else graph
-    return define_walk(graph_from_edges(edges, directed=True) if edges else graph, model="pagerank")
+    graph = PAGERANK_EDGES.get(graph, graph) if isinstance(graph, str) else graph
+    return define_walk(graph_from_edges(graph, directed=True) if isinstance(graph, list) else graph, model="pagerank")
 
 
 def compiled(walk, steps, construction="auto", strategy=None, device="fake_fez", compiler="qiskit:3", seed=1):

@@ -55,5 +55,5 @@ def ibm(tmp_path, monkeypatch):
             if thread.name == "qwbench-ibm-call":
                 thread.join()
         server.shutdown()
-    assert not server.crashes
+    assert not server.crashes, server.crashes[0]
     assert not guard.refused

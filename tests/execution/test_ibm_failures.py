@@ -11,7 +11,7 @@ from tests.commands import qwbench
 from tests.execution.ibm_runs import TWO_CASES_A_JOB, assert_paid_once, cancel, collect, run, statuses, write_suite
 
 
-def detach(ibm, **suite):
+def detach(ibm, /, **suite):
     ibm.cloud.holding = True
     run(write_suite(**suite), detach=True)
     ibm.cloud.holding = False
@@ -42,6 +42,7 @@ def test_ibm_job_that_fails_takes_only_its_own_cases_and_is_resubmitted_only_on_
 
 def test_ibm_request_to_resubmit_does_not_outlive_its_run(ibm):
     detach(ibm)
+    ibm.cloud.holding = True
     cancel()
     with pytest.raises(InputError, match="budget"):
         run(resubmit=True, max_qpu_seconds=0)

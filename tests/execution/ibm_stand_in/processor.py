@@ -85,6 +85,7 @@ def _variants(item, rng):
     """The circuits to run: one, or one for each twirl."""
     if not hasattr(item, "samplex"):
         return [item.circuit], {}
+    item.samplex.finalize()
     sample = dict(item.samplex.sample(item.samplex_arguments, num_randomizations=item.size(), rng=rng))
     angles = sample.pop("parameter_values", np.zeros((item.size(), 0)))
     return [item.circuit.assign_parameters(row.astype(float)) for row in angles], sample

@@ -97,6 +97,9 @@ class StandIn(socketserver.ThreadingTCPServer):
                     return 200, action(self.cloud, request, *match.groups())
                 except RefusalError as refusal:
                     return refusal.status, _error(refusal.message)
+                except Exception:  # A status that nobody retries, so that a fault of the stand-in shows at once.
+                    self.crashes.append(traceback.format_exc())
+                    return 418, _error("The stand-in crashed.")
         raise AssertionError(f"the stand-in has no route {route}")
 
 

@@ -109,7 +109,7 @@ def _add_walk(expansion: Expansion, subject: Subject, summary: WalkSummary) -> N
     if first.name != summary.name:
         expansion.remarks.append(f"{summary.name} is the same walk as {first.name}, and is listed under that name.")
     elif first is summary and summary.reading and summary.graph != "edges":
-        expansion.remarks.append(summary.reading)
+        expansion.remarks.append(f"{summary.graph}: {summary.reading}")
 
 
 def _cases(

@@ -33,7 +33,7 @@ edges = [["a", "b"], ["a", "c"], ["b", "d"]]
 steps = 1
 constructions = "auto"
 """
-CASES = 44
+CASES = 52
 
 
 @pytest.fixture(scope="module")

@@ -28,7 +28,8 @@ def fourier_size(walk: Walk, steps: int) -> Size:
     step, once = coin_cost(walk), 0
     for spectrum in _spectra(walk):
         bits = len(spectrum.entangled)
-        step += bits * (1 if _has_tours(walk) else max(2, 2 ** len(spectrum.axis.selectors)))
+        passes = 2 ** len(spectrum.axis.selectors)
+        step += bits if _has_tours(walk) else bits * passes if passes > 1 else max(2 * bits - 1, 0)
         once += bits * (bits + 1) // 2 + (dense_cost(len(spectrum.odd_bits)) if spectrum.odd_bits else 0)
     return Size(registers_of(walk).width, steps * step + once)
 

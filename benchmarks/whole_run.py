@@ -1,5 +1,6 @@
 """The whole `qwbench run` process against the plain script on the same 24 circuits, and `qwbench --help`."""
 
+import compileall
 import json
 import statistics
 import tempfile
@@ -16,7 +17,7 @@ GRAPHS = ["cycle:8", "cycle:16", "cycle:32"]
 STEPS = [1, 2, 3, 4]
 CONSTRUCTIONS = ["textbook", "fourier"]
 SHOTS = 4096
-REPEATS = 3
+REPEATS = 5
 SUITE = f"""
 devices = "fake_fez"
 constructions = {CONSTRUCTIONS}
@@ -51,6 +52,8 @@ def ours(folder: Path) -> tuple[float, float]:
 
 
 def main() -> None:
+    # An install does this, and the peer's libraries have it. A checkout may not.
+    compileall.compile_dir(Path(qwbench.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         our_seconds, our_fidelity = ours(Path(scratch))
         plain_seconds, plain_fidelity = plain(Path(scratch))

@@ -1,3 +1,3 @@
-from qwbench.cli.app import main
+from qwbench.cli.app import program
 
-main()
+program()

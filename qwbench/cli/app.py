@@ -1,5 +1,7 @@
 """The `qwbench` command: its subcommands, and how errors become exit codes."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 
@@ -42,3 +44,11 @@ def main(arguments: list[str] | None = None) -> None:
     except QwbenchError as error:
         remark(f"error: {error}")
         sys.exit(2)
+
+
+def program() -> None:
+    """`main` as a process of its own, which has the garbage collector to itself."""
+    # The libraries' imports leave a million objects that live to the end. Walking them takes a second of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    main()

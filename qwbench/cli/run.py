@@ -1,7 +1,7 @@
 """`qwbench run`."""
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
@@ -39,20 +39,24 @@ def command(
     plugin: PluginOption = None,
 ) -> None:
     """Run a suite and write its report. Run again, it resumes."""
-    from qwbench.cli.hardware import terminal_control
-    from qwbench.runner.driver import default_folder, run_suite
-    from qwbench.runner.options import RunOptions, Shard
+    from qwbench.runner.process import head_start
 
-    part = Shard.parse(shard)
-    loaded = load(suite, device, shots, plugin)
-    folder = output or default_folder(loaded)
-    control = terminal_control(max_qpu_seconds, detach, resubmit)
-    with _progress() as progress:
-        try:
-            run_suite(loaded, folder, RunOptions(workers, scheduler, part, allow_mixed, control, progress, remark))
-        except KeyboardInterrupt:
-            remark(f"Interrupted. The finished cases are in {folder}: run the same command to resume.")
-            raise typer.Exit(130) from None
+    # A plugin may add to the import path, which a worker takes when it starts.
+    with nullcontext() if scheduler or plugin else head_start():
+        from qwbench.cli.hardware import terminal_control
+        from qwbench.runner.driver import default_folder, run_suite
+        from qwbench.runner.options import RunOptions, Shard
+
+        part = Shard.parse(shard)
+        loaded = load(suite, device, shots, plugin)
+        folder = output or default_folder(loaded)
+        control = terminal_control(max_qpu_seconds, detach, resubmit)
+        with _progress() as progress:
+            try:
+                run_suite(loaded, folder, RunOptions(workers, scheduler, part, allow_mixed, control, progress, remark))
+            except KeyboardInterrupt:
+                remark(f"Interrupted. The finished cases are in {folder}: run the same command to resume.")
+                raise typer.Exit(130) from None
     finish(folder, {case.case_id for case in loaded.cases})
 
 

@@ -11,7 +11,8 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import psutil
@@ -35,6 +36,44 @@ class Limits:
 @dataclass(frozen=True)
 class Crash:
     message: str
+
+
+_started_early: "list[subprocess.Popen[bytes]]" = []
+
+
+@contextmanager
+def head_start() -> Iterator[None]:
+    """Let the first worker do its imports while the driver does its own. It ends with the block if no run took it."""
+    _started_early.append(_launch())
+    try:
+        yield
+    finally:
+        while _started_early:
+            _end(_started_early.pop())
+
+
+def _take_or_launch() -> "subprocess.Popen[bytes]":
+    try:
+        return _started_early.pop()
+    except IndexError:
+        return _launch()
+
+
+def _launch() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "qwbench.runner.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        # Ctrl-C is for the driver, which then stops its workers.
+        start_new_session=True,
+    )
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    with suppress(OSError), process:
+        pass
 
 
 class WorkerProcess:
@@ -72,9 +111,7 @@ class WorkerProcess:
 
     def close(self) -> None:
         if self._process:
-            self._process.kill()
-            with suppress(OSError), self._process:
-                pass
+            _end(self._process)
 
     def _running(self) -> "subprocess.Popen[bytes]":
         with self._guard:
@@ -84,14 +121,7 @@ class WorkerProcess:
                 return self._process
             self.close()
             self._breach = ""
-            self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "qwbench.runner.worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | _ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                # Ctrl-C is for the driver, which then stops its workers.
-                start_new_session=True,
-            )
+            self._process = process = _take_or_launch()
         assert process.stdout
         try:
             pickle.load(process.stdout)

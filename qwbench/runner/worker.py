@@ -1,5 +1,6 @@
 """The program of a worker process: it answers each pickled task on standard input with a pickled outcome."""
 
+import gc
 import os
 import pickle
 import queue
@@ -25,8 +26,12 @@ def serve() -> None:
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
 
+    # What the imports make lives to the end, so the collector need never walk it.
+    gc.disable()
     from qwbench.runner.stages import execute
 
+    gc.freeze()
+    gc.enable()
     reply = b""
     while True:
         # The first reply is empty, and says that the imports are done.

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import typer
 
-from qwbench.cli.console import remark
+from qwbench.cli.console import accept_any_text, remark
 from qwbench.errors import QwbenchError
 
 _COMMANDS = (
@@ -47,7 +47,8 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def program() -> None:
-    """`main` as a process of its own, which has the garbage collector to itself."""
+    """`main` as a process of its own, which has its streams and the garbage collector to itself."""
+    accept_any_text()
     # The libraries' imports leave a million objects that live to the end. Walking them takes a second of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

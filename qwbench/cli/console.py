@@ -1,5 +1,6 @@
 """Printing. Results go to standard output, progress and remarks to standard error, and users' text stays text."""
 
+import io
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,6 +8,13 @@ from contextlib import contextmanager
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _LOG_LINES = 10
+
+
+def accept_any_text() -> None:
+    """Files and pipes get UTF-8 in every locale. A terminal keeps its encoding, and spells out what that lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def printable(text: object) -> str:

@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -62,3 +63,11 @@ def test_list_shows_every_registered_name():
 def test_list_takes_one_kind():
     assert "fake_fez" not in qwbench("list", "strategies").out
     assert 'Did you mean "devices"?' in qwbench("list", "device").err
+
+
+def test_any_label_is_printed_as_utf_8_in_an_ascii_locale(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to\nZürich,東京\n東京,Zürich\n", encoding="utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "qwbench", "pagerank", tmp_path / "links.csv", "--csv"]
+    printed = subprocess.run(command, env=ascii_only, capture_output=True, check=True).stdout.decode()
+    assert [line.split(",")[0] for line in printed.splitlines()] == ["vertex", "Zürich", "東京"]

@@ -191,6 +191,7 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(tmp_path, text, mes
         ("a,b,heavy\n", "line 1: the weight"),
         ("a,1.5\nb,2\nc,3\n", "looks like a weight"),
         ("a\nb\nc\n", "needs two ends"),
+        (",Zürich,Bern,NA,007\n", "does not fit an edge list"),
         ("this is not a graph\n", "does not fit an edge list"),
     ],
 )

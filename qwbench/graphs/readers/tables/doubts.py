@@ -44,7 +44,7 @@ def check_weights(columns: Sample, weight: int, ignored: list[int]) -> None:
 def check_widths(columns: Sample, weight: int | None, separator: str) -> None:
     """Rows may differ by a weight, or by a remark at the end. Other differences mean that a cell has been split."""
     widths = [len(row.filled) for row in columns.body]
-    is_even = len(set(widths)) == 1 and (len(widths) > 1 or weight is not None)
+    is_even = len(set(widths)) == 1 and (len(widths) > 1 or weight == 2)
     ends_in_remarks = separator != SPACES and not columns.is_numeric(max(widths) - 1)
     if columns.header or is_even or ends_in_remarks or max(widths) <= (3 if weight == 2 else 2):
         return

@@ -20,10 +20,10 @@ steps = "1..5"
 """
 MIXED = """
 devices = ["fake_fez", "fake_torino", "fake_sherbrooke"]
-seeds = "1..3"
+seeds = "1..4"
 
 [[walks]]
-graph = ["cycle:16", "cycle:32", "cycle:64"]
+graph = ["cycle:8", "cycle:16", "line:8", "torus:4x4", "hypercube:4", "grid:2x3"]
 steps = "1..4"
 """
 

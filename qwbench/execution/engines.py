@@ -19,6 +19,9 @@ from qwbench.execution.trajectories import trajectory_work
 ENGINES = ("auto", "pauli", "aer")
 MOST_SECONDS = 600
 MOST_BYTES = 2**30
+MOST_SECONDS_FOR_NOISE = 30
+"""For a circuit that makes so many errors in every shot that only noise can come back."""
+_HOPELESS_JUMPS = 25
 
 _AER_START_SECONDS = 0.4
 _BEYOND_REACH = 2**200
@@ -52,27 +55,30 @@ def choose_method(program: Program, fused: Fused, device: Device, noise: Noise, 
     jumps = _expected_jumps(program, device, noise)
     methods = [pauli, *_aer(program, jumps), _trajectories(program, fused, jumps)]
     methods = [method for method in methods if shots or method.exact]
-    feasible = [each for each in methods if each.memory <= MOST_BYTES and each.total_seconds(shots) <= MOST_SECONDS]
+    hopeless = engine == "auto" and jumps > _HOPELESS_JUMPS
+    seconds = MOST_SECONDS_FOR_NOISE if hopeless else MOST_SECONDS
+    feasible = [each for each in methods if each.memory <= MOST_BYTES and each.total_seconds(shots) <= seconds]
     if allowed := [method for method in feasible if engine in ("auto", method.engine)]:
         return min(allowed, key=lambda each: each.seconds if each.exact else 30 + 4 * each.total_seconds(shots))
     refused = [method for method in methods if engine in ("auto", method.engine)]
-    remedy = 'With engine = "auto" it fits.' if feasible else _remedy(refused)
+    remedy = 'With engine = "auto" it fits.' if feasible else _remedy(refused, seconds)
+    reason = f" Up to {jumps:,.0f} errors are expected in each shot, so only noise would come back." * hopeless
     raise LimitError(
         f"too large to simulate: {len(program.active)} active qubits and {len(program.operations):,} operations "
-        f"{_excess(refused, shots)}. {remedy}"
+        f"{_excess(refused, shots, seconds)}.{reason} {remedy}"
     )
 
 
-def _excess(methods: list[Method], shots: int) -> str:
+def _excess(methods: list[Method], shots: int, seconds: float) -> str:
     if times := [method.total_seconds(shots) for method in methods if method.memory <= MOST_BYTES]:
-        return f"would take about {min(times):,.0f} s, and the limit is {MOST_SECONDS} s"
+        return f"would take about {min(times):,.0f} s, and the limit is {seconds} s"
     memory = min(method.memory for method in methods)
     return f"would need {memory / 2**30:,.3g} GiB or more, and the limit is {MOST_BYTES / 2**30:g} GiB"
 
 
-def _remedy(methods: list[Method]) -> str:
+def _remedy(methods: list[Method], seconds: float) -> str:
     affordable = [
-        int((MOST_SECONDS - method.seconds) / method.seconds_a_shot)
+        int((seconds - method.seconds) / method.seconds_a_shot)
         for method in methods
         if method.seconds_a_shot and method.memory <= MOST_BYTES
     ]

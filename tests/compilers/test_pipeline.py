@@ -7,7 +7,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2
 
 from qwbench.circuits import CONSTRUCTIONS, build_circuit
-from qwbench.compilers import COMPILERS, active_circuit, compile_walk, device_violations
+from qwbench.compilers import COMPILERS, active_circuit, compile_walk, device_violations, logical
 from qwbench.devices import fake_device, fake_device_names
 from qwbench.walks import define_walk, exact_distribution
 from qwbench.walks.outcomes import Distribution
@@ -117,6 +117,13 @@ def test_a_huge_circuit_is_skipped_by_its_estimate(construction):
     done = compile_walk(define_walk("cycle:1024"), 99_999, device=fake_device("fake_fez"), ideal=None, **case)
     assert done.status == "skipped"
     assert "the limit is" in done.message
+
+
+def test_a_circuit_past_every_compilers_limit_is_not_optimised_for_its_costs(monkeypatch):
+    monkeypatch.setattr(logical, "MOST_CX", 10)
+    built = build_circuit(define_walk("cycle:16"), 1, "textbook", "n-ancilla")
+    costs = logical.Lowered(built.circuit, built.ancillas).costs
+    assert (costs.qubits, costs.ancillas, costs.cx_count) == (7, 2, None)
 
 
 def test_without_an_exact_distribution_the_case_is_unverified_and_says_so():

@@ -60,6 +60,16 @@ def test_a_run_that_would_take_too_long_says_how_many_shots_fit(monkeypatch):
         simulate(circuit, DEVICE, shots=fitting + 1, seed=1)
 
 
+def test_a_circuit_that_can_only_return_noise_gets_less_time_unless_an_engine_is_forced(monkeypatch):
+    monkeypatch.setattr(engines, "MOST_SECONDS_FOR_NOISE", 0.001)
+    monkeypatch.setattr(engines, "_AER_START_SECONDS", 0.002)
+    circuit = there_and_back(4, times=500)
+    with pytest.raises(LimitError, match="40 errors are expected in each shot"):
+        simulate(circuit, DEVICE, shots=10, seed=1)
+    assert simulate(circuit, DEVICE, shots=10, seed=1, engine="pauli").engine == "pauli"
+    assert simulate(there_and_back(4, times=200), DEVICE, shots=10, seed=1).engine == "pauli"
+
+
 def test_a_forced_engine_that_does_not_fit_points_to_the_automatic_choice():
     with pytest.raises(LimitError, match='engine = "auto" it fits'):
         simulate(there_and_back(16), DEVICE, shots=10, seed=1, engine="pauli")

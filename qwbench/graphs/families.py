@@ -61,7 +61,7 @@ def family_graph(
         edges=family.edges(sides),
         directed=directed,
         weighted=family.weighted(sides),
-        reading=f"Built as {family.summary}{f' ({variant})' if variant else ''}.",
+        reading=f"Built as {key}:{family.form}, {family.summary}{f' ({variant})' if variant else ''}.",
         labels=Labels(range(family.vertices(sides))),
         matrix=partial(_adjacency, key, sides, seed, directed, transpose),
         family=key,

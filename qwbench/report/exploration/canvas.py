@@ -26,7 +26,7 @@ def one_panel(height: float = 3.4, width: float = 5.6) -> tuple[Figure, Axes]:
 
 def panels(names: Sequence[str], height: float) -> tuple[Figure, list[Axes]]:
     """One for each walk, side by side, on the same axes."""
-    figure = Figure((_PANEL_INCHES * len(names) + 1, height), layout="constrained")
+    figure = Figure((_PANEL_INCHES * len(names) + 1, height), layout="compressed")
     row = list(figure.subplots(1, len(names), sharex=True, sharey=True, squeeze=False)[0])
     for axes, name in zip(row, names, strict=True):
         axes.set_title(name.capitalize())

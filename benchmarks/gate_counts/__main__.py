@@ -92,12 +92,13 @@ def fidelity(entry: peer.Compiled, walk: Walk) -> str:
 
 
 def cx_a_step() -> Iterator[list[object]]:
-    yield ["MQT Bench", *(peer.cx_count(bits, 3) - peer.cx_count(bits, 2) for bits in (6, 10))]
+    """The mean of the fifth and sixth step, since `fourier` ends differently after an odd and an even number."""
+    yield ["MQT Bench", *(f"{(peer.cx_count(bits, 6) - peer.cx_count(bits, 4)) / 2:,g}" for bits in (6, 10))]
     for construction, strategy in CHOICES:
         row: list[object] = [f"`{construction}`" + f", `{strategy}`" * (strategy != UNUSED)]
         for walk in (define_walk("cycle:64"), define_walk("cycle:1024")):
-            before, after = (ours(walk, steps, construction, strategy).costs.cx_count or 0 for steps in (2, 3))
-            row.append(after - before)
+            before, after = (ours(walk, steps, construction, strategy).costs.cx_count or 0 for steps in (4, 6))
+            row.append(f"{(after - before) / 2:,g}")
         yield row
 
 

@@ -139,6 +139,7 @@ def _finish(network: Network, spectrum: Spectrum, steps: int, on_line: bool) -> 
         moves: list[Move] = list(Readout(shape, wires[0]).read(len(digits)))
     else:
         moves = [Read(wire, alone=True) for wire in wires]
+    network.owe_offsets(spectrum, steps, moves)
     network.transform(spectrum, steps, moves)
     places = {variable: network.wire_of(variable) for variable in wires}
     if spectrum.odd_bits:

@@ -45,6 +45,20 @@ def needs_offsets(spectrum: Spectrum, steps: int) -> bool:
     return any((spectrum.offset(variable, steps) + _QUARTER) % _HALF for variable in spectrum.entangled)
 
 
+def _offsets(spectrum: Spectrum, steps: int, moves: list[Move]) -> tuple[dict[int, Fraction], dict[int, int]]:
+    """What is left of each variable's offset after its `Read`, and the sign of the rotation that reads it."""
+    digits = [digit for digit in spectrum.digits if digit in spectrum.entangled]
+    reads = [move for move in moves if isinstance(move, Read)]
+    offsets = {variable: spectrum.offset(variable, steps) for variable in spectrum.entangled}
+    signs = {}
+    for digit, read in zip(digits, reads, strict=True):
+        if not read.alone:
+            # H = S Rx(pi/2) S, where Rx keeps the wire's parity and the last S cannot change a measurement.
+            half_turns, offsets[digit] = divmod(offsets[digit] + _QUARTER, _HALF)
+            signs[digit] = (-1) ** (half_turns % 2)
+    return offsets, signs
+
+
 class Network:
     def __init__(self, circuit: QuantumCircuit, parities: Mapping[int, int], uniform: Iterable[int]) -> None:
         """`parities` is what each wire holds. The `uniform` wires are put into |+>."""
@@ -91,19 +105,14 @@ class Network:
         self._untouched.discard(wires[0])
         return wires[0]
 
+    def owe_offsets(self, spectrum: Spectrum, steps: int, moves: list[Move]) -> None:
+        """The phases on single Fourier bits that an inverse transform needs. They commute with every step."""
+        self.owe(radians({1 << variable: turns for variable, turns in _offsets(spectrum, steps, moves)[0].items()}))
+
     def transform(self, spectrum: Spectrum, steps: int, moves: list[Move]) -> None:
-        """Follow the moves of an axis's inverse transform."""
-        digits = [digit for digit in spectrum.digits if digit in spectrum.entangled]
-        reads = [move for move in moves if isinstance(move, Read)]
-        offsets = {variable: spectrum.offset(variable, steps) for variable in spectrum.entangled}
-        signs = {}
-        for digit, read in zip(digits, reads, strict=True):
-            if not read.alone:
-                # H = S Rx(pi/2) S, where Rx keeps the wire's parity and the last S cannot change a measurement.
-                half_turns, offsets[digit] = divmod(offsets[digit] + _QUARTER, _HALF)
-                signs[digit] = (-1) ** (half_turns % 2)
-        self.owe(radians({1 << variable: turns for variable, turns in offsets.items()}))
-        unread = iter(digits)
+        """Follow the moves of an axis's inverse transform, once its offsets are owed."""
+        _, signs = _offsets(spectrum, steps, moves)
+        unread = (digit for digit in spectrum.digits if digit in spectrum.entangled)
         for move in moves:
             if isinstance(move, Add):
                 self.add([move])

@@ -27,9 +27,9 @@ class Readout:
     def far_end(self) -> int:
         return self._playing[-1]
 
-    def anchor_on_coin(self) -> None:
-        """The coin is alone at the far end, and stays the anchor: no Fourier bit will ever be alone on its wire."""
-        self._anchor, self._offsets_paid = self._playing.pop(), False
+    def anchor_on_coin(self, offsets_paid: bool) -> None:
+        """The coin is alone at the far end, and stays the anchor: no Fourier bit will be alone on its wire from now."""
+        self._anchor, self._offsets_paid = self._playing.pop(), offsets_paid
 
     def remove_coin(self, wire: int) -> list[Add]:
         """Send the coin from this wire through the others, which leaves each Fourier bit alone."""

@@ -34,8 +34,10 @@ def tour_axis(
     """
     coin = spectrum.axis.direction
     shape = Shape.fitting(degrees, [coin, *spectrum.entangled])
-    ending, parities = _ending(shape, spectrum, steps)
-    shifts = _shifts(shape, steps)
+    # Two steps need no tour. The coin can then leave each Fourier bit alone for its offset, on the way to the toss.
+    fans_out = shape.all_coupled and steps == 2
+    ending, parities = _ending(shape, spectrum, steps, fans_out)
+    shifts = [_fan_out(parities, coin), _fan_out(parities, coin)] if fans_out else _shifts(shape, steps)
     for source, target in (move for shift in reversed(shifts) for move in reversed(shift)):
         parities[target] ^= parities[source]
     if steps > 1:
@@ -50,12 +52,16 @@ def tour_axis(
     turn, after, before = OneQubitEulerDecomposer("ZXZ").angles(coins[1])
     phases = radians(spectrum.shift(spectrum.entangled))
     on_coin = phases.pop(1 << coin, 0.0)
+    if fans_out:
+        network.owe_offsets(spectrum, steps, ending)
     for step, shift in enumerate(shifts):
         if step:
             circuit.rx(turn, network.holder(coin))
         # After the last toss, a phase on the coin changes nothing that is measured.
         network.owe(phases | {1 << coin: on_coin + before + after * bool(step)} if step < steps - 1 else phases)
         network.add(shift)
+    if not fans_out:
+        network.owe_offsets(spectrum, steps, ending)
     network.transform(spectrum, steps, ending)
     return {digit: network.wire_of(digit) for digit in spectrum.entangled}
 
@@ -70,7 +76,12 @@ def _shifts(shape: Shape, steps: int) -> list[list[Add]]:
     return [ways[steps % 2].spread()[::-1], *tours, shape.spread()]
 
 
-def _ending(shape: Shape, spectrum: Spectrum, steps: int) -> tuple[list[Move], dict[int, int]]:
+def _fan_out(frames: dict[int, int], coin: int) -> list[Add]:
+    source = next(wire for wire, parity in frames.items() if parity == 1 << coin)
+    return [Add(source, wire) for wire in frames if wire != source]
+
+
+def _ending(shape: Shape, spectrum: Spectrum, steps: int, offsets_paid: bool) -> tuple[list[Move], dict[int, int]]:
     """The inverse transform, and the frame that it needs on each wire."""
     # The first digit's rotation is a quarter turn. On the leaf where tours turn round, that saves a Hadamard walk a
     # gate at each turn; on the last leaf, `_cancel_pair` saves two gates once.
@@ -81,12 +92,12 @@ def _ending(shape: Shape, spectrum: Spectrum, steps: int) -> tuple[list[Move], d
         home = near[0 if steps > _FEW_STEPS else -1]
     readout = Readout(shape, home)
     moves: list[Move] = []
-    if needs_offsets(spectrum, steps):
+    if needs_offsets(spectrum, steps) and not offsets_paid:
         coin_wire = readout.far_end if shape.all_coupled else shape.spine[0]
         moves += readout.remove_coin(coin_wire)
     else:
         coin_wire = readout.far_end
-        readout.anchor_on_coin()
+        readout.anchor_on_coin(offsets_paid)
     moves += readout.read(len(spectrum.entangled))
     coin = 1 << spectrum.axis.direction
     order = reading_order(moves, shape.wires, coin_wire)

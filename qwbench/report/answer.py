@@ -98,7 +98,8 @@ def caveat(verdicts: Sequence[Verdict]) -> str:
 def summary_cells(verdict: Verdict) -> list[str]:
     """Walk, device, best circuit, steps, two-qubit gates, score, noise floor, and the steps survived."""
     best, score = verdict.best, verdict.best.score
-    name = "none" if verdict.basis == "noise" else f"{best.circuit}{' (tie)' * bool(verdict.ties)}"
+    circuit = f"{best.circuit}: {best.chosen}" if best.chosen else best.circuit
+    name = "none" if verdict.basis == "noise" else f"{circuit}{' (tie)' * bool(verdict.ties)}"
     cells = [one_line(verdict.contest.walk, 48), one_line(verdict.contest.setting, 48), one_line(name)]
     cells += [str(best.steps), whole(best.costs.two_qubit_count)]
     if score is None:

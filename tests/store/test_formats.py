@@ -1,0 +1,52 @@
+"""A run folder of each released format, with the tables that its release derived from it."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from qiskit import qpy
+
+from qwbench import load_results
+from qwbench.store import read_run
+from qwbench.store.database import FORMAT
+from tests.commands import qwbench
+
+FORMATS = Path(__file__).parent / "formats"
+
+
+@pytest.fixture(params=range(1, FORMAT + 1))
+def stored(request):
+    return FORMATS / str(request.param)
+
+
+@pytest.fixture
+def folder(stored, tmp_path):
+    shutil.copy(stored / "results.sqlite", tmp_path)
+    return tmp_path
+
+
+def test_its_tables_are_derived_again(stored, folder):
+    assert qwbench("report", folder).code == 0
+    for name in ("results.csv", "distributions.csv"):
+        before = pd.read_csv(stored / name)
+        pd.testing.assert_frame_equal(pd.read_csv(folder / name)[before.columns], before, atol=1e-9)
+
+
+def test_its_results_csv_is_still_a_baseline(stored, folder):
+    assert qwbench("compare", stored / "results.csv", folder).code == 0
+
+
+def test_its_circuits_and_jobs_open(folder):
+    assert qwbench("export", folder, "--format", "qpy", "-o", folder / "circuits").code == 0
+    for case in load_results(folder).query("status == 'ok'").itertuples():
+        with (folder / "circuits" / f"{case.case_id}.qpy").open("rb") as file:
+            assert qpy.load(file)[0].num_nonlocal_gates() == case.two_qubit_count
+    (job,) = read_run(folder).jobs
+    assert (job.job_id, job.state, job.cases[0].qubits) == ("example-job", "cancelled", (2, 0))
+
+
+def test_its_suite_resumes_with_nothing_to_do(stored, folder):
+    finished = qwbench("run", stored / "suite.toml", "-o", folder)
+    assert finished.code == 0
+    assert "3 of 3 cases are in" in finished.err

@@ -121,10 +121,11 @@ def paragraph(verdict: Verdict) -> Markup:
 def _on_score(verdict: Verdict) -> list[str]:
     best = verdict.best
     assert best.score is not None
-    score = Markup("Its mirror score is {}." if best.flat else "Its fidelity is {}, where pure noise scores {}.")
+    floor = f", where pure noise scores {fixed(best.score.floor, 2)}{' on this circuit' * best.score.is_raised}"
+    score = Markup("Its mirror score is {}{}." if best.flat else "Its fidelity is {}{}.")
     return [
         Markup("Use {}: {}.").format(_name(best), _cost(best)),
-        score.format(_interval(best.score), fixed(best.score.floor, 2)),
+        score.format(_interval(best.score), floor if best.score.floor > 1e-9 else ""),
         Markup("It is above the noise floor {}.").format(_survival(verdict)),
         _warning(verdict),
         _rivals(verdict),
@@ -147,7 +148,9 @@ def _warning(verdict: Verdict) -> str:
     fidelity, encoding = verdict.best.fidelity, verdict.contest.summary.encoding
     if fidelity is None:
         return ""
-    even = replace(fidelity, floor=fidelity.floor * 2**encoding.bits / encoding.vertices)
+    if (score := verdict.best.score) and score.noise > score.floor + 1e-9:
+        return f"Even so, this tells little: noise alone would score {score.noise:.2f} on this circuit."
+    even = replace(fidelity, floor=fidelity.chance * 2**encoding.bits / encoding.vertices)
     if even.above_floor or even.floor > 1 - 1e-6:
         return ""
     if verdict.best.flat:

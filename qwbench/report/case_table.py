@@ -66,7 +66,7 @@ def case_columns(rows: Sequence[Row], titles: Mapping[str, str]) -> list[tuple[C
         _fidelity("Mitigated", "fidelity_mitigated"),
         Column("Mirror", lambda row: fixed(row["fidelity_mirror"])),
         Column("95% interval", _interval),
-        Column("Pure noise", lambda row: fixed(row["fidelity_uniform"])),
+        Column("Pure noise", lambda row: fixed(row["fidelity_floor"])),
         _fidelity("Normalised", "fidelity_normalized", in_latex=False),
         _count("Ancillas", "ancillas", in_latex=False),
         _count("CX, all coupled", "cx_count", in_latex=False),

@@ -28,7 +28,7 @@ COLUMNS = {
     "informative": FLAG,
     **_typed(REAL, "fidelity_mirror tvd_raw tvd_mitigated leakage"),
     # Readers may rely on the places of the columns above, so new ones go here.
-    **_typed(REAL, "fidelity_mirror_low fidelity_mirror_high fidelity_predicted"),
+    **_typed(REAL, "fidelity_mirror_low fidelity_mirror_high fidelity_predicted fidelity_floor fidelity_mirror_floor"),
     **_typed(TEXT, "noise walk_id job_id versions"),
 }
 

@@ -15,6 +15,9 @@ from qwbench.suite.case import WalkSummary
 MARGIN = 0.1
 """A score is above the noise floor when its whole interval lies this share of the way from the floor to 1."""
 
+_TELLS_NOTHING = 0.9
+_MOSTLY_SIGNAL = 0.5
+
 Row = Mapping[str, Any]
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -26,7 +29,16 @@ class Score:
     low: float
     high: float
     floor: float
-    """What pure noise would score."""
+    """What it is held against: as a rule `noise`."""
+    noise: float
+    """What this circuit would score if its two-qubit gates gave only noise."""
+    chance: float
+    """What random bits would score."""
+
+    @property
+    def is_raised(self) -> bool:
+        """Whether its floor is above that of random bits."""
+        return self.floor > self.chance + 1e-9
 
     @property
     def above_floor(self) -> bool:
@@ -168,8 +180,8 @@ def _point(steps: int, circuit: Circuit, seeds: list[Row]) -> Point:
         verified=all(row["verified"] for row in seeds),
         costs=MeanCosts(*(_mean(seeds, field.name) for field in fields(MeanCosts))),
         flat=any(row["informative"] is False for row in seeds),
-        fidelity=_pooled(measured, "fidelity_mitigated" if mitigated else "fidelity_raw", uniform),
-        mirror=_pooled(measured, "fidelity_mirror", 0.0),
+        fidelity=_pooled(measured, "fidelity_mitigated" if mitigated else "fidelity_raw", "fidelity_floor", uniform),
+        mirror=_pooled(measured, "fidelity_mirror", "fidelity_mirror_floor", 0.0),
     )
 
 
@@ -178,7 +190,7 @@ def _mean(rows: list[Row], column: str) -> float:
     return fmean(known) if known else math.nan
 
 
-def _pooled(rows: list[Row], column: str, floor: float) -> Score | None:
+def _pooled(rows: list[Row], column: str, floor_column: str, chance: float) -> Score | None:
     """The mean of the seeds' intervals, widened to two standard errors of the seeds' own spread where that is more."""
     values = [row[column] for row in rows if row[column] is not None]
     if not values:
@@ -187,4 +199,7 @@ def _pooled(rows: list[Row], column: str, floor: float) -> Score | None:
     spread = 2 * stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
     low = min(max(value - spread, min(value, 0.0)), _mean(rows, f"{column}_low"))
     high = max(min(value + spread, max(value, 1.0)), _mean(rows, f"{column}_high"))
-    return Score(value, low, high, floor)
+    noise = _mean(rows, floor_column)
+    # No score can clear so high a floor, and it would be wrong to call a circuit noise that has few gates to make any.
+    excused = noise > _TELLS_NOTHING and _mean(rows, "estimated_success") > _MOSTLY_SIGNAL
+    return Score(value, low, high, chance if excused else noise, noise, chance)

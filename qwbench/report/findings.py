@@ -32,6 +32,10 @@ class Findings:
     problems: Sequence[Problem]
     """The gravest first."""
 
+    @property
+    def has_raised_floors(self) -> bool:
+        return any(point.score and point.score.is_raised for contest in self.contests for point in contest.points)
+
     def result_of(self, point: Point) -> Result:
         """That of the first seed."""
         return self.results[point.case_ids[0]]

@@ -88,7 +88,7 @@ def job_listing(findings: Findings) -> Listing:
 def prediction_listing(findings: Findings) -> Listing:
     def cells(row: Row) -> list[object]:
         interval = f"{fixed(row['fidelity_raw_low'])} to {fixed(row['fidelity_raw_high'])}"
-        scores = ("fidelity_predicted", "fidelity_mitigated", "fidelity_uniform", "fidelity_mirror")
+        scores = ("fidelity_predicted", "fidelity_mitigated", "fidelity_floor", "fidelity_mirror")
         remark = "" if row["informative"] else "flat: fidelity tells nothing"
         name = case_name({**row, "walk": findings.run.titles[row["walk_id"]]})
         return [name, fixed(row["fidelity_raw"]), interval, *(fixed(row[s]) for s in scores), remark]

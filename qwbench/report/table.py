@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from qwbench.analysis.floors import fidelity_floor, mirror_floor
 from qwbench.errors import InputError
 from qwbench.report.columns import COLUMNS, typed_table, versions_cell
 from qwbench.report.saved_table import read_saved_table
 from qwbench.store import Result, Run, read_run
 from qwbench.store.database import FILE_NAME
+from qwbench.walks.outcomes import Encoding
 
 
 def results_table(run: Run) -> pd.DataFrame:
@@ -40,6 +42,7 @@ def _row(run: Run, result: Result) -> dict[str, object]:
         **vars(result.case),
         **vars(result.costs),
         **vars(result.scores),
+        **_floors(result, walk.encoding),
         "walk": walk.name,
         "model": walk.model,
         "graph": walk.graph,
@@ -53,4 +56,13 @@ def _row(run: Run, result: Result) -> dict[str, object]:
         "noise": "" if result.case.on_hardware else result.case.noise,
         "job_id": result.job_id,
         "versions": versions_cell(result.versions),
+    }
+
+
+def _floors(result: Result, encoding: Encoding) -> dict[str, float | None]:
+    untouched = result.footprint.untouched_bits if result.footprint else []
+    ideal, mirrored = result.ideal if result.analysis else None, result.scores.fidelity_mirror is not None
+    return {
+        "fidelity_floor": fidelity_floor(ideal, encoding, untouched) if ideal else None,
+        "fidelity_mirror_floor": mirror_floor(encoding, untouched) if mirrored else None,
     }

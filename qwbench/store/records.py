@@ -38,6 +38,12 @@ class Footprint:
     """The qubit of each classical bit."""
     couplers: tuple[tuple[int, int], ...] = ()
 
+    @property
+    def untouched_bits(self) -> list[int]:
+        """The classical bits whose qubits no two-qubit gate acts on."""
+        coupled = {qubit for pair in self.couplers for qubit in pair}
+        return [bit for bit, qubit in enumerate(self.measured) if qubit not in coupled]
+
 
 @dataclass(frozen=True)
 class Result:

@@ -7,16 +7,18 @@ from itertools import groupby
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from qwbench.report.charts.looks import MOST_CIRCUITS, Looks, key_of
 from qwbench.report.charts.panel import Chart, few_ticks, panel, spread_out
 from qwbench.report.contests import MARGIN, Circuit, Score, grouped
-from qwbench.report.theme import FAINT, MUTED
+from qwbench.report.theme import FAINT, MUTED, Style
 from qwbench.report.verdicts import Verdict
 from qwbench.report.wording import step_list
 
 _MOST_STEPS = 40
+_OWN_FLOOR: Style = {"linewidth": 0.8, "linestyle": (0, (1, 2.5))}
 _SUBTITLES = {"fidelity": "Fidelity with the exact walk", "mirror": "Mirror score: the circuit, then its inverse"}
 
 
@@ -33,7 +35,7 @@ def score_charts(verdict: Verdict, looks: Looks) -> Iterator[Chart]:
     """The score against steps. A mirror that was run where fidelity does tell something gets a figure of its own."""
     points = verdict.contest.points
     marks = [_Mark(p.circuit, p.steps, p.score, "mirror" if p.flat else "fidelity") for p in points if p.score]
-    floors = {point.steps: point.fidelity.floor for point in points if point.flat and point.fidelity}
+    floors = {point.steps: point.fidelity.chance for point in points if point.flat and point.fidelity}
     caption = ""
     if floors:
         where = f"at {step_list(list(floors))}" if any(mark.kind == "fidelity" for mark in marks) else "here"
@@ -57,9 +59,16 @@ def _against_steps(verdict: Verdict, looks: Looks, marks: list[_Mark], caption: 
     kinds = {mark.kind for mark in marks}
     subtitle = _SUBTITLES[marks[0].kind] if len(kinds) == 1 else "Fidelity, or the mirror score where that is marked"
     key = key_of(looks, circuits) | {"noise floor": Patch(facecolor=FAINT, alpha=0.6, linewidth=0)}
+    raised = [circuit for circuit in circuits if any(mark.score.is_raised for mark in lines[circuit])]
+    if raised:
+        key["a circuit's own floor"] = Line2D([], [], color=MUTED, **_OWN_FLOOR)
     drawn = panel(verdict.contest.title, subtitle, key=key, xlabel="Steps")
     axes = drawn.axes
-    _floor(axes, list({mark.steps: mark for mark in marks}.values()))
+    edges = _floor(axes, list({mark.steps: mark for mark in marks}.values()))
+    for circuit in raised:
+        floors = {mark.steps: mark.score.floor for mark in lines[circuit] if mark.score.is_raised}
+        heights = [floors.get(step, np.nan) for step in steps]
+        axes.stairs(heights, edges, baseline=None, color=looks[circuit].colour, **_OWN_FLOOR)
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
     few_ticks(axes.xaxis, whole=True)
     stretches = [
@@ -81,12 +90,12 @@ def _against_steps(verdict: Verdict, looks: Looks, marks: list[_Mark], caption: 
     return drawn.chart(caption.strip())
 
 
-def _floor(axes: Axes, marks: list[_Mark]) -> None:
-    """A block under each step count, and the margin on top of it. This also sets the limits."""
+def _floor(axes: Axes, marks: list[_Mark]) -> list[float]:
+    """A block under each step count, and the margin on top of it. This sets the limits, and gives the blocks' edges."""
     steps = np.array([mark.steps for mark in marks])
     room = 0.3 * (steps[-1] - steps[0]) / max(len(steps) - 1, 4) or 0.5
     edges = np.concatenate(([steps[0] - room], (steps[1:] + steps[:-1]) / 2, [steps[-1] + room]))
-    floor = np.array([mark.score.floor for mark in (*marks, marks[-1])])
+    floor = np.array([mark.score.chance for mark in (*marks, marks[-1])])
     axes.fill_between(edges, floor, step="post", color=FAINT, alpha=0.6, linewidth=0)
     axes.fill_between(edges, floor, floor + MARGIN * (1 - floor), step="post", color=FAINT, alpha=0.25, linewidth=0)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.03))
@@ -97,3 +106,4 @@ def _floor(axes: Axes, marks: list[_Mark]) -> None:
             axes.plot([left, right], [1.03, 1.03], color=MUTED, linewidth=0.8, marker="|", clip_on=False)
             if right - left > 0.1 * np.ptp(edges):
                 axes.text((left + right) / 2, 1.05, "mirror", ha="center", size=8.5, color=MUTED)
+    return edges.tolist()

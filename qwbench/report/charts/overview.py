@@ -1,6 +1,6 @@
 """The figure of the first screen: a row for each walk and device, a mark for each circuit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
@@ -13,6 +13,7 @@ from qwbench.report.verdicts import Verdict
 from qwbench.report.wording import counted, one_line, whole
 
 _MOST_ROWS = 8
+_RAISED_ALPHA = 0.45
 _TRACK = 0.46
 """The share of a row's height that holds its marks. Its label stands above them."""
 
@@ -33,11 +34,9 @@ def _field(verdict: Verdict) -> list[Point]:
     return [verdict.best, *verdict.ties, *verdict.behind][:MOST_CIRCUITS]
 
 
-def _rows(shown: Sequence[Verdict], looks: Looks, title: str, subtitle: str, floor: bool) -> Panel:
+def _rows(shown: Sequence[Verdict], looks: Looks, title: str, subtitle: str, shades: Mapping[str, Patch]) -> Panel:
     key = key_of(looks, (point.circuit for verdict in shown for point in _field(verdict)), line=False)
-    key = dict(list(key.items())[: 2 * MOST_CIRCUITS])
-    if floor:
-        key["pure noise"] = Patch(facecolor=FAINT, linewidth=0)
+    key = {**dict(list(key.items())[: 2 * MOST_CIRCUITS]), **shades}
     row_height = 0.62 if len(shown) <= 4 else 0.5
     drawn = panel(title, subtitle, key=key, height=row_height * len(shown), left=0.1, below=0.34)
     drawn.axes.set(ylim=(len(shown) - 0.62, -0.6), yticks=[])
@@ -49,12 +48,18 @@ def _scores(shown: Sequence[Verdict], looks: Looks) -> Panel:
     subtitle = "Mirror score" if all(flat) else "Fidelity with the exact walk"
     if any(flat) and not all(flat):
         subtitle += ", or the mirror score where marked"
-    floors = [verdict.best.score.floor if verdict.best.score else 0.0 for verdict in shown]
-    drawn = _rows(shown, looks, "How much of the right answer comes back", subtitle, floor=any(floors))
+    scores = [verdict.best.score for verdict in shown]
+    chances = [score.chance if score else 0.0 for score in scores]
+    floors = [score.floor if score else 0.0 for score in scores]
+    shades = {"pure noise": Patch(facecolor=FAINT, linewidth=0)} if any(chances) else {}
+    if any(score and score.is_raised for score in scores):
+        shades["noise on the best circuit"] = Patch(facecolor=FAINT, alpha=_RAISED_ALPHA, linewidth=0)
+    drawn = _rows(shown, looks, "How much of the right answer comes back", subtitle, shades)
     axes = drawn.axes
     axes.set(xlim=(-0.015, 1.015), xticks=[0, 0.25, 0.5, 0.75, 1], xticklabels=["0", "0.25", "0.5", "0.75", "1"])
     bars(axes, range(len(shown)), [1] * len(shown), _TRACK, flat=True, facecolors=WASH, alpha=0.55)
-    bars(axes, range(len(shown)), floors, _TRACK, flat=True, facecolors=FAINT)
+    bars(axes, range(len(shown)), floors, _TRACK, flat=True, facecolors=FAINT, alpha=_RAISED_ALPHA)
+    bars(axes, range(len(shown)), chances, _TRACK, flat=True, facecolors=FAINT)
     marks = []
     for row, verdict in enumerate(shown):
         _label(axes, row, verdict, ", mirror" if verdict.best.flat and not all(flat) else "")
@@ -71,7 +76,7 @@ def _scores(shown: Sequence[Verdict], looks: Looks) -> Panel:
 
 
 def _costs(shown: Sequence[Verdict], looks: Looks) -> Panel:
-    drawn = _rows(shown, looks, "What each circuit costs", "Two-qubit gates on the device, log scale", floor=False)
+    drawn = _rows(shown, looks, "What each circuit costs", "Two-qubit gates on the device, log scale", {})
     marks = []
     for row, verdict in enumerate(shown):
         _label(drawn.axes, row, verdict, "")

@@ -1,6 +1,7 @@
 """`qwbench run`."""
 
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
@@ -69,12 +70,12 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         def update(done: int, total: int) -> None:
             if not bars:
                 bars.append(stack.enter_context(progress_bar("cases")))
+                # The plotting libraries take seconds to load. In a thread they keep no result from being stored.
+                loading = stack.enter_context(ThreadPoolExecutor(1))
+                loading.submit(import_module, "qwbench.report.outputs")
             bars[0](done, total)
             if done == total:
                 stack.close()
-            else:
-                # The plotting libraries take seconds to load, which the first call spends while the workers start.
-                import_module("qwbench.report.outputs")
 
         yield update
 

@@ -6,7 +6,7 @@ import resource
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
@@ -77,7 +77,8 @@ def test_a_run_that_is_ended_and_resumed(reference, tmp_path, sign):
         # The worker is held back, so that the run cannot finish while this test looks away.
         wait_until(lambda: _advanced(workers[0], tmp_path))
         process.send_signal(sign)
-        workers[0].resume()
+        with suppress(psutil.NoSuchProcess):
+            workers[0].resume()
         _, err = process.communicate()
     wait_until(lambda: not any(worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE for worker in workers))
     kept = finished(tmp_path)

@@ -31,6 +31,9 @@ def in_pulses(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def route(circuit: QuantumCircuit, chip: Chip, seed: int, *, level: int, exact: bool = False) -> QuantumCircuit:
+    if len(chip.entanglers) > 1:
+        # Where no gate is on every coupler, Qiskit can find none in which to write a Toffoli that is not yet placed.
+        circuit = in_logical_gates(circuit, 0)
     passes = _routing_passes(chip, level, exact, seed % 2**63)
     return turned(_run(passes, circuit, compile_target(chip), level), chip)
 

@@ -40,6 +40,13 @@ def test_a_small_walk_is_verified_on_every_backend_that_it_fits(name):
         assert device_violations(done.circuit, fake_device(name)) == []
 
 
+@pytest.mark.parametrize("strategy", ["qiskit:noaux_v24", "qiskit:default"])
+@pytest.mark.parametrize("level", range(4))
+def test_toffolis_compile_where_couplers_have_different_gates(level, strategy):
+    walk = define_walk("cycle:7", model="pagerank", damping=0.5)
+    assert compiled(walk, 0, "symmetric", strategy, "fake_cairo", f"qiskit:{level}").verified
+
+
 @pytest.mark.parametrize("compiler", list(COMPILERS))
 @pytest.mark.parametrize("one_way", [False, True])
 def test_pagerank_runs_on_iswap_transmons(compiler, one_way):

@@ -5,7 +5,7 @@ import numpy as np
 from qwbench.execution.observation import Counts
 from qwbench.walks.outcomes import NO_VERTEX, Distribution, Encoding
 
-_UNINFORMATIVE_ABOVE = 0.9
+UNINFORMATIVE_ABOVE = 0.9
 
 
 def frequencies(counts: Counts, bits: int) -> Distribution:
@@ -38,4 +38,4 @@ def uniform_fidelity(ideal: Distribution, encoding: Encoding) -> float:
 
 def is_informative(ideal: Distribution, encoding: Encoding) -> bool:
     """Whether a high fidelity tells a working circuit from noise."""
-    return uniform_fidelity(ideal, encoding) <= _UNINFORMATIVE_ABOVE
+    return uniform_fidelity(ideal, encoding) <= UNINFORMATIVE_ABOVE

@@ -3,9 +3,9 @@
 from qiskit import QuantumCircuit
 
 from qwbench import circuits
+from qwbench.circuits.subjects import MOST_STEPS
 from qwbench.errors import InputError
 from qwbench.strategies import find_strategy
-from qwbench.suite.limits import MOST_STEPS
 from qwbench.suite.values import whole_number
 from qwbench.walks import Walk
 

@@ -10,6 +10,7 @@ from qwbench.circuits.construction import CONSTRUCTIONS, Construction, Size
 from qwbench.circuits.qasm import UserCircuit
 from qwbench.errors import InputError, LimitError
 from qwbench.strategies import UNUSED, find_strategy, lower
+from qwbench.text import counted
 from qwbench.walks import Distribution, Walk, exact_distribution
 
 Subject = Walk | UserCircuit
@@ -69,7 +70,7 @@ def check_size(subject: Subject, steps: int, construction: str) -> Size:
         one_fits = estimate_size(subject, 1, construction).two_qubit_gates <= MOST_TWO_QUBIT_GATES
         remedy = "Take fewer steps" if one_fits else "Use a smaller graph, or `qwbench simulate` for the exact walk"
         raise LimitError(
-            f"{steps:,} step{'s' * (steps != 1)} of {_name(subject)} with {construction} would take about "
+            f"{counted(steps, 'step')} of {_name(subject)} with {construction} would take about "
             f"{size.two_qubit_gates:,} two-qubit gates on {size.qubits:,} qubits, and the limit is "
             f"{MOST_TWO_QUBIT_GATES:,} gates. {remedy}."
         )

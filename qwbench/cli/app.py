@@ -49,7 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
 def program() -> None:
     """`main` as a process of its own, which has its streams and the garbage collector to itself."""
     accept_any_text()
-    # The libraries' imports leave a million objects that live to the end. Walking them takes a second of a short run.
+    # What the libraries' imports make lives to the end, and walking it is much of a short run's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     main()

@@ -23,8 +23,8 @@ def command(
     """Write each compiled circuit to a file, or the table of results."""
     from qwbench.report.export.circuits import CIRCUIT_FORMATS, export_circuits
     from qwbench.report.export.tables import TABLE_FORMATS, export_table
-    from qwbench.report.wording import counted
     from qwbench.store import read_run
+    from qwbench.text import counted
 
     name, path = format_name.strip().lower(), Path(output).expanduser()
     if name not in CIRCUIT_FORMATS and name not in TABLE_FORMATS:

@@ -16,7 +16,8 @@ def print_summary(run: "Run") -> None:
     """The best circuit for each walk and device. The reasons for missing results go to standard error."""
     from qwbench.report.answer import caveat, headline, summary_cells, tally
     from qwbench.report.findings import examine
-    from qwbench.report.wording import counted, one_line
+    from qwbench.report.wording import one_line
+    from qwbench.text import counted
 
     findings = examine(run)
     for problem in findings.problems[:_MOST_PROBLEMS]:

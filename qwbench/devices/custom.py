@@ -9,11 +9,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictBool
 
 from qwbench.devices.basis import VIRTUAL_GATES, check_basis
 from qwbench.devices.coupling import Coupling, parse_coupling
-from qwbench.devices.device import Device, GateCalibration, Sites
+from qwbench.devices.device import PER_SECOND, Device, GateCalibration, Sites
 from qwbench.errors import InputError, located
 
 T = TypeVar("T")
-_PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "\N{MICRO SIGN}s": 1e6, "\N{GREEK SMALL LETTER MU}s": 1e6, "ns": 1e9}
 _TIME = re.compile(r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*(\w+)\s*", re.IGNORECASE)
 
 
@@ -37,7 +36,7 @@ def _seconds(value: Any) -> float:
     if _is_number(value) and 1 <= value < math.inf:
         raise InputError(f'{value} has no unit. Write "{value} ns", "{value} us", "{value} ms" or "{value} s".')
     written = _TIME.fullmatch(value) if isinstance(value, str) else None
-    seconds = float(written[1]) / _PER_SECOND[written[2]] if written and written[2] in _PER_SECOND else value
+    seconds = float(written[1]) / PER_SECOND[written[2]] if written and written[2] in PER_SECOND else value
     if not _is_number(seconds) or not 0 <= seconds < math.inf:
         raise InputError(f'{value!r} is no time. Give seconds, such as 3e-8, or a unit, such as "30 ns" or "80 us".')
     return seconds

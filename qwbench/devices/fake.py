@@ -10,11 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from qwbench.devices.device import TIMING_CONSTRAINTS, Device, GateCalibration, Sites
+from qwbench.devices.device import PER_SECOND, TIMING_CONSTRAINTS, Device, GateCalibration, Sites
 from qwbench.errors import QwbenchError, unknown_name
 
 _NON_UNITARY = ("measure", "reset", "delay")
-_PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "µs": 1e6, "ns": 1e9}
 # IBM takes rzz at angles from 0 to pi/2 only, and leaves it off unless asked.
 _BOUNDED_GATES = {"rzz"}
 
@@ -60,7 +59,7 @@ def _read(folder: Path, stem: str) -> Any:
 
 def _values(entries: list[dict[str, Any]]) -> dict[str, float]:
     """Calibration values by name, with times in seconds."""
-    return {entry["name"]: entry["value"] / _PER_SECOND.get(entry["unit"], 1.0) for entry in entries}
+    return {entry["name"]: entry["value"] / PER_SECOND.get(entry["unit"], 1.0) for entry in entries}
 
 
 def _instructions(configuration: Any, properties: Any, qubits: list[dict[str, float]]) -> dict[str, Sites]:

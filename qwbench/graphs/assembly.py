@@ -5,7 +5,8 @@ from scipy.sparse import csr_array
 
 from qwbench.errors import InputError
 from qwbench.graphs.graph import Graph, arc_matrix, both_ways, check_graph_size
-from qwbench.graphs.listing import Listing, counted
+from qwbench.graphs.listing import Listing
+from qwbench.text import counted
 
 
 def assemble(

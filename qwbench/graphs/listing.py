@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qwbench.errors import InputError
 from qwbench.graphs.graph import Vertices
 from qwbench.graphs.labels import Labels, label_text
-from qwbench.text import quoted
+from qwbench.text import counted, quoted
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 
@@ -108,7 +108,3 @@ def label_order(labels: Sequence[str]) -> Sequence[int]:
         values = list(map(int, labels))
         return sorted(range(len(labels)), key=values.__getitem__)
     return range(len(labels))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else 'vertices' if noun == 'vertex' else noun + 's'}"

@@ -8,7 +8,8 @@ from markupsafe import Markup
 
 from qwbench.report.contests import Point, Row, Score
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import ABSENT, counted, fixed, listed, one_line, step_list, whole
+from qwbench.report.wording import ABSENT, fixed, listed, one_line, step_list, whole
+from qwbench.text import counted
 
 _BOLD = Markup("<b>{}</b>")
 

@@ -14,8 +14,8 @@ from qwbench.errors import InputError
 from qwbench.report.columns import changed_versions
 from qwbench.report.contests import grouped
 from qwbench.report.table import load_results
-from qwbench.report.wording import case_name, change_of, counted, listed, one_line, value_of
-from qwbench.text import markdown_text
+from qwbench.report.wording import case_name, change_of, listed, one_line, value_of
+from qwbench.text import counted, markdown_text
 
 _MOST_CASES_LISTED = 200
 """With this the text stays under the 1 MiB that a job summary may hold."""

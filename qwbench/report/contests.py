@@ -8,14 +8,15 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from qwbench.report.wording import circuit_name, counted
+from qwbench.analysis.distances import UNINFORMATIVE_ABOVE
+from qwbench.report.wording import circuit_name
 from qwbench.store import Run
 from qwbench.suite.case import WalkSummary
+from qwbench.text import counted
 
 MARGIN = 0.1
 """A score is above the noise floor when its whole interval lies this share of the way from the floor to 1."""
 
-_TELLS_NOTHING = 0.9
 _MOSTLY_SIGNAL = 0.5
 
 Row = Mapping[str, Any]
@@ -201,5 +202,5 @@ def _pooled(rows: list[Row], column: str, floor_column: str, chance: float) -> S
     high = max(min(value + spread, max(value, 1.0)), _mean(rows, f"{column}_high"))
     noise = _mean(rows, floor_column)
     # No score can clear so high a floor, and it would be wrong to call a circuit noise that has few gates to make any.
-    excused = noise > _TELLS_NOTHING and _mean(rows, "estimated_success") > _MOSTLY_SIGNAL
+    excused = noise > UNINFORMATIVE_ABOVE and _mean(rows, "estimated_success") > _MOSTLY_SIGNAL
     return Score(value, low, high, chance if excused else noise, noise, chance)

@@ -29,8 +29,8 @@ from qwbench.report.ranks import Ranks
 from qwbench.report.svg import inline_svg
 from qwbench.report.theme import themed
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import counted
 from qwbench.store import open_reader
+from qwbench.text import counted
 
 _MOST_PAIRS = 20
 _MOST_FAMILIES = 8

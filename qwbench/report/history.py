@@ -9,8 +9,9 @@ from qwbench.analysis.comparison import THRESHOLD
 from qwbench.analysis.trends import StepChange, aligned, step_changes
 from qwbench.report.columns import changed_versions
 from qwbench.report.table import results_table
-from qwbench.report.wording import counted, listed
+from qwbench.report.wording import listed
 from qwbench.store import Run
+from qwbench.text import counted
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from qwbench.report.gallery import Group
 from qwbench.report.history import History
 from qwbench.report.pages import render
 from qwbench.report.ranks import Ranks
+from qwbench.text import counted
 
 _MOST_CASES = 5000
 _MOST_VERDICTS = 1000
@@ -60,9 +61,9 @@ def _gaps(findings: Findings) -> str:
     statuses = Counter(row["status"] for row in findings.rows)
     unjudged = len(findings.contests) - len(findings.verdicts)
     remarks = {
-        f"{wording.counted(statuses['failed'], 'case')} failed, and took no part.": statuses["failed"],
-        f"The run is not complete, with {wording.counted(statuses['pending'], 'case')} pending.": statuses["pending"],
-        f"There is no usable circuit for {wording.counted(unjudged, 'more pair')} of walk and device.": unjudged,
+        f"{counted(statuses['failed'], 'case')} failed, and took no part.": statuses["failed"],
+        f"The run is not complete, with {counted(statuses['pending'], 'case')} pending.": statuses["pending"],
+        f"There is no usable circuit for {counted(unjudged, 'more pair')} of walk and device.": unjudged,
     }
     return " ".join(remark for remark, count in remarks.items() if count)
 

@@ -6,15 +6,13 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from qwbench.text import counted
+
 ABSENT = "\u2013"
 NO_STRATEGY = ("unused", "auto")
 """Values of the strategy column that tell a reader nothing."""
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
 
 
 def listed(items: Sequence[object], most: int = 4) -> str:

@@ -4,10 +4,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from qwbench.circuits.subjects import MOST_STEPS
 from qwbench.devices import CustomDevice
 from qwbench.execution import MOST_SHOTS
 from qwbench.execution.ibm import IbmOptions
-from qwbench.suite.limits import MOST_SEED, MOST_STEPS
+from qwbench.suite.limits import MOST_SEED
 from qwbench.suite.values import Names, Values, as_list, whole_number, whole_numbers
 
 WALK_KEYS = ("coin", "coin_state", "shift", "start", "damping", "marked")

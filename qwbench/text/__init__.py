@@ -1,5 +1,6 @@
 """Users' text: read as it was saved, and written so that it stays text."""
 
+from qwbench.text.counting import counted
 from qwbench.text.decoding import Decoded, decode, read_text
 from qwbench.text.escaping import csv_cell, from_csv_cell, latex_text, markdown_text, quoted
 from qwbench.text.files import check_file_size, read_bytes
@@ -7,6 +8,7 @@ from qwbench.text.files import check_file_size, read_bytes
 __all__ = [
     "Decoded",
     "check_file_size",
+    "counted",
     "csv_cell",
     "decode",
     "from_csv_cell",

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from qwbench.errors import InputError, LimitError, unknown_name
-from qwbench.graphs.listing import Lister, Listing, counted
+from qwbench.graphs.listing import Lister, Listing
 from qwbench.graphs.options import NO_WEIGHT, ReadOptions, setting
 from qwbench.graphs.weights import decimal_mark, is_number, weight_of
-from qwbench.text import quoted
+from qwbench.text import counted, quoted
 
 MOST_NESTING = 100
 

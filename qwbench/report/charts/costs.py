@@ -11,7 +11,8 @@ from qwbench.report.charts.looks import MOST_CIRCUITS, Looks, key_of
 from qwbench.report.charts.panel import WIDTH, Chart, bars, few_ticks, log_axis, panel, spread_out
 from qwbench.report.contests import Contest, Point, grouped
 from qwbench.report.theme import INK, MUTED
-from qwbench.report.wording import counted, one_line
+from qwbench.report.wording import one_line
+from qwbench.text import counted
 
 
 def strategy_chart(family: Family, looks: Looks) -> Chart | None:

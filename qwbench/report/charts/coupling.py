@@ -11,8 +11,9 @@ from qwbench.devices import Device
 from qwbench.report.charts.panel import Chart, panel
 from qwbench.report.theme import FAINT, PALETTE, Style
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import counted, listed
+from qwbench.report.wording import listed
 from qwbench.store import Footprint
+from qwbench.text import counted
 
 _MOST_QUBITS = 400
 _MOST_COUPLERS = 1000

@@ -13,9 +13,10 @@ from qwbench.report.charts.panel import WIDTH, Chart, Panel, bars, few_ticks, pa
 from qwbench.report.csv_files import distributions, joint_support
 from qwbench.report.theme import FAINT, HEAT, INK, MUTED, PALETTE, Style
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import counted, one_line
+from qwbench.report.wording import one_line
 from qwbench.store import Result
 from qwbench.suite.case import WalkSummary
+from qwbench.text import counted
 from qwbench.walks.outcomes import Distribution
 
 MOST_VERTICES = 32

@@ -10,7 +10,8 @@ from qwbench.report.charts.panel import Chart, Panel, bars, log_axis, panel, spr
 from qwbench.report.contests import Point, grouped
 from qwbench.report.theme import FAINT, INK, MUTED, WASH
 from qwbench.report.verdicts import Verdict
-from qwbench.report.wording import counted, one_line, whole
+from qwbench.report.wording import one_line, whole
+from qwbench.text import counted
 
 _MOST_ROWS = 8
 _RAISED_ALPHA = 0.45

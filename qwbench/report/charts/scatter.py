@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from qwbench.report.charts.panel import Chart, few_ticks, panel, spread_out
 from qwbench.report.contests import Row
 from qwbench.report.theme import MUTED, PALETTE
-from qwbench.report.wording import counted
+from qwbench.text import counted
 
 _MOST_DOTS = 500
 _DEVICE_COLOURS = [PALETTE[number] for number in (6, 4, 5, 3, 7, 2)]

@@ -10,7 +10,7 @@ from qwbench.report.charts.looks import MOST_CIRCUITS, Looks, key_of
 from qwbench.report.charts.panel import Chart, log_axis, panel, spread_out
 from qwbench.report.contests import Circuit, grouped
 from qwbench.report.theme import MUTED, PALETTE
-from qwbench.report.wording import counted
+from qwbench.text import counted
 
 _Line = dict[int, float]
 """A cost by the number of vertices."""

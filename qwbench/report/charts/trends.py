@@ -10,7 +10,7 @@ from qwbench.analysis.trends import series
 from qwbench.report.charts.panel import Chart, few_ticks, panel, spread_out
 from qwbench.report.history import History
 from qwbench.report.theme import FAINT, INK, PALETTE, Style
-from qwbench.report.wording import counted
+from qwbench.text import counted
 
 _MOST_LINES = 40
 _ALWAYS_SHOWN = ("two_qubit_count", "depth", "fidelity_mitigated", "fidelity_mirror")

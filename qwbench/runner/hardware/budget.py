@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from qwbench.errors import InputError
 from qwbench.runner.hardware.control import HardwareControl
 from qwbench.runner.hardware.packing import Pack
-from qwbench.runner.hardware.wording import counted
 from qwbench.runner.hardware.workload import MOST_JOB_SECONDS, PURE_NOISE
+from qwbench.text import counted
 
 _LEAST_MARGIN_SECONDS = 10
 _SAFE_HEADROOM = 1.25

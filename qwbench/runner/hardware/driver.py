@@ -7,10 +7,11 @@ from qwbench.devices import Device
 from qwbench.execution.ibm import IbmOptions
 from qwbench.execution.ibm.calls import ServiceError
 from qwbench.runner.hardware.control import HardwareControl
-from qwbench.runner.hardware.wording import command, counted
+from qwbench.runner.hardware.wording import command
 from qwbench.store import Store
 from qwbench.store.jobs import read_jobs
 from qwbench.suite.case import IBM_PREFIX
+from qwbench.text import counted
 
 _NO_JOBS = "No job of this folder is outstanding."
 

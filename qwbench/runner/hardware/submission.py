@@ -15,8 +15,9 @@ from qwbench.runner.hardware.completion import mark_sent
 from qwbench.runner.hardware.control import HardwareControl
 from qwbench.runner.hardware.packing import Pack
 from qwbench.runner.hardware.tracking import Tracker
-from qwbench.runner.hardware.wording import counted, describe_instance
+from qwbench.runner.hardware.wording import describe_instance
 from qwbench.store.jobs import Job, read_jobs, read_origin, save_job
+from qwbench.text import counted
 
 _MOST_TRIES = 3
 _SUBMISSIONS_A_WINDOW = 5

@@ -11,9 +11,9 @@ from qwbench.execution.ibm import patience
 from qwbench.execution.ibm.calls import ServiceError
 from qwbench.execution.ibm.connection import Connection, RemoteJob
 from qwbench.runner.hardware.completion import complete, fail, failure, mark_sent
-from qwbench.runner.hardware.wording import counted
 from qwbench.store import Store
 from qwbench.store.jobs import Job, held_cases, read_jobs, save_job
+from qwbench.text import counted
 
 # Of several jobs under one tag the most advanced is kept, and of equals the oldest, so that all machines agree.
 _PREFERENCE = ("done", "running", "queued", "failed", "cancelled")

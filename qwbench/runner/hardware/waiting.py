@@ -7,8 +7,8 @@ from qwbench.execution.ibm import patience
 from qwbench.execution.ibm.calls import ServiceError
 from qwbench.execution.ibm.connection import Queue
 from qwbench.runner.hardware.tracking import Tracker
-from qwbench.runner.hardware.wording import counted
 from qwbench.store.jobs import Job
+from qwbench.text import counted
 
 _QUIET_SECONDS = 300
 

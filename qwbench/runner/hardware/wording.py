@@ -4,10 +4,6 @@ import shlex
 from pathlib import Path
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def command(name: str, folder: Path) -> str:
     """As it can be pasted into a shell."""
     path = str(folder)

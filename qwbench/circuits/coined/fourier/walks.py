@@ -25,11 +25,15 @@ def fits(walk: Walk) -> bool:
 
 
 def fourier_size(walk: Walk, steps: int) -> Size:
-    step, once = coin_cost(walk), 0
+    step, once, tours = coin_cost(walk), 0, _has_tours(walk)
     for spectrum in _spectra(walk):
         bits = len(spectrum.entangled)
-        passes = 2 ** len(spectrum.axis.selectors)
-        step += bits if _has_tours(walk) else bits * passes if passes > 1 else max(2 * bits - 1, 0)
+        if tours:
+            step += bits
+        elif spectrum.axis.selectors:
+            step += bits * 2 ** len(spectrum.axis.selectors)
+        else:
+            step += max(2 * bits - 1, 0)
         once += bits * (bits + 1) // 2 + (dense_cost(len(spectrum.odd_bits)) if spectrum.odd_bits else 0)
     return Size(registers_of(walk).width, steps * step + once)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from qwbench.graphs.graph import Vertices, check_graph_size
 from qwbench.graphs.labels import Labels, label_text
-from qwbench.graphs.listing import Listing, counted, label_order, with_directions
+from qwbench.graphs.listing import Listing, label_order, with_directions
 from qwbench.graphs.options import ReadOptions
 from qwbench.graphs.readers.tables.columns import Columns, Layout, read_columns
 from qwbench.graphs.readers.tables.dialect import Dialect
@@ -15,7 +15,7 @@ from qwbench.graphs.readers.tables.head import Head
 from qwbench.graphs.readers.tables.layout import find_layout
 from qwbench.graphs.readers.tables.rows import Table
 from qwbench.graphs.weights import whole_number
-from qwbench.text import quoted
+from qwbench.text import counted, quoted
 
 BULK_CHARACTERS = 1 << 18
 """Below this, importing Arrow takes longer than it saves."""

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from qwbench.errors import InputError, located
 from qwbench.graphs.graph import check_graph_size
 from qwbench.graphs.labels import Labels, label_text
-from qwbench.graphs.listing import Listing, counted
+from qwbench.graphs.listing import Listing
 from qwbench.graphs.options import HEADER_SETTING, NO_WEIGHT, ReadOptions, setting
 from qwbench.graphs.readers.tables.head import Head
 from qwbench.graphs.readers.tables.rows import Row, Table
 from qwbench.graphs.weights import decimal_mark, is_number, weight_of
-from qwbench.text import quoted
+from qwbench.text import counted, quoted
 
 _TOTAL = re.compile(r"(?:grand )?total|sum|all", re.IGNORECASE)
 _WORDS = {"": 0.0, "-": 0.0, "\u2013": 0.0, ".": 0.0, "false": 0.0, "true": 1.0}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from qwbench.errors import LimitError
 from qwbench.graphs.graph import MOST_ARCS
-from qwbench.graphs.listing import Listing, counted
+from qwbench.graphs.listing import Listing
 from qwbench.graphs.options import NO_WEIGHT, ReadOptions
 from qwbench.graphs.readers.tables.dialect import SEPARATORS, find_dialect
 from qwbench.graphs.readers.tables.edges import read_edges
@@ -12,7 +12,7 @@ from qwbench.graphs.readers.tables.head import read_head
 from qwbench.graphs.readers.tables.matrix import read_matrix
 from qwbench.graphs.readers.tables.rows import count_lines
 from qwbench.graphs.readers.tables.shape import is_matrix
-from qwbench.text import quoted
+from qwbench.text import counted, quoted
 
 
 def read_table(text: str, options: ReadOptions, separator: str | None = None) -> Listing:
